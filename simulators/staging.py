@@ -11,7 +11,7 @@ from shm.config.buildings import BuildingSettings
 from shm.config.sensors import SensorSettings
 from shm.config.settings import TriggerSettings
 from shm.errors import InputError
-from shm.formats.payload import AXES
+from shm.formats.wire.payload import AXES
 from shm.monitor.orientation import rotate
 from shm.motion.record import DIRECTIONS, Array, Component, Record
 from simulators.pacing import interleaved

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import msgspec
 
-from shm.formats.raspberry_shake import AXIS_OF, RATE, Datagram
+from shm.formats.wire.raspberry_shake import AXIS_OF, RATE, Datagram
 
 PATIENCE = 1.0  # s that a message waits for its other axes
 _MOST_WAITING = 64  # messages

@@ -9,8 +9,8 @@ import time
 from shm.bridge.gatherer import Gatherer
 from shm.bridge.uplink import Uplink
 from shm.errors import InputError
-from shm.formats.payload import Malformed
-from shm.formats.raspberry_shake import AXIS_OF, parse
+from shm.formats.wire.payload import Malformed
+from shm.formats.wire.raspberry_shake import AXIS_OF, parse
 
 log = logging.getLogger(__name__)
 

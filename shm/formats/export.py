@@ -8,8 +8,8 @@ from enum import StrEnum
 import numpy as np
 
 from shm.errors import InputError
-from shm.formats.cells import GAP
-from shm.formats.miniseed import EXPORT_LOCATION, EXPORT_NETWORK
+from shm.formats.columns.cells import GAP
+from shm.formats.seismic.miniseed import EXPORT_LOCATION, EXPORT_NETWORK
 from shm.motion.record import Component, Record, stretches
 
 _ORIENTATIONS = {"x": "1", "y": "2", "z": "Z"}  # the building's axes need not point east and north

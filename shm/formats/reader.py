@@ -6,23 +6,22 @@ from pathlib import Path
 from typing import Protocol
 
 from shm.errors import InputError
-from shm.formats import (
+from shm.formats.agencies import (
     afad,
-    columns,
     cosmos,
     csmip,
     esm,
     geonet,
     jma_csv,
     knet,
-    miniseed,
     openeew,
     peer_at2,
-    sac,
     taiwan_cwa,
     usgs_smc,
 )
 from shm.formats.channels import Limits, mismatches, on_common_step
+from shm.formats.columns import plain
+from shm.formats.seismic import miniseed, sac
 from shm.formats.source import Hints, Source
 from shm.motion.quality import is_flat
 from shm.motion.record import Component, Record
@@ -69,7 +68,7 @@ FORMATS: tuple[Format, ...] = (
     csmip,
     usgs_smc,
     peer_at2,
-    columns,
+    plain,
 )
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from shm.formats.payload import AXES
+from shm.formats.wire.payload import AXES
 from shm.monitor.chunk import Chunk
 from shm.motion.record import Array, Component
 from shm.motion.timing import RATE_ERROR, coarse_timing, timing

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
-from shm.formats.payload import Samples
+from shm.formats.wire.payload import Samples
 
 Lane = tuple[str, str]
 """A sensor, and the axis if it sends each axis in messages of its own (otherwise "")."""

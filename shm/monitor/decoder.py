@@ -7,8 +7,8 @@ import numpy as np
 from shm.config.buildings import BuildingSettings
 from shm.config.sensors import SensorSettings
 from shm.config.settings import Settings
-from shm.formats import devices
-from shm.formats.payload import AXES, Malformed, Packet, decode
+from shm.formats.wire import devices
+from shm.formats.wire.payload import AXES, Malformed, Packet, decode
 from shm.monitor.chunk import Chunk
 
 _OWN_TOPICS = "shm/+/+/accel"

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from shm.formats.payload import AXES
+from shm.formats.wire.payload import AXES
 from shm.monitor.run import Run
 from shm.motion.resting import resting_faults
 from shm.motion.timing import RATE_ERROR

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from paho.mqtt.client import MQTTMessage
 
 from shm.config.settings import Settings
-from shm.formats.payload import Malformed
+from shm.formats.wire.payload import Malformed
 from shm.monitor.allowance import Allowance
 from shm.monitor.ambient import AmbientWatch
 from shm.monitor.chunk import Chunk

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shm.compiled import brief_kernel, inlined
-from shm.formats.payload import Samples
+from shm.formats.wire.payload import Samples
 from shm.monitor.chunk import Chunk
 from shm.motion.record import Array
 

@@ -4,7 +4,7 @@ from typing import get_args
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
 
-from shm.formats.payload import Reason
+from shm.formats.wire.payload import Reason
 
 
 class Metrics:

@@ -8,7 +8,7 @@ import numpy as np
 from shm.caveats import Caveat, caveat
 from shm.config.buildings import BuildingSettings
 from shm.config.sensors import SensorSettings
-from shm.formats.payload import AXES
+from shm.formats.wire.payload import AXES
 from shm.monitor.assembly import channels
 from shm.monitor.chunk import Chunk
 from shm.monitor.episode import Gathered

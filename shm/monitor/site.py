@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 
 from shm.config.buildings import BuildingSettings
 from shm.config.settings import Settings
-from shm.formats.payload import AXES
+from shm.formats.wire.payload import AXES
 from shm.monitor.chunk import Chunk, Lane
 from shm.monitor.episode import Episode, Gathered, Identity
 from shm.monitor.placement import place

@@ -18,7 +18,7 @@ from shm.config.buildings import BuildingSettings
 from shm.config.loader import load_settings
 from shm.config.sensors import SensorSettings
 from shm.errors import InputError, require_range
-from shm.formats.payload import Malformed, decode
+from shm.formats.wire.payload import Malformed, decode
 from shm.motion.record import Record
 from simulators.api import Api
 from simulators.cli.comparison import print_answers, print_measured, truths_of

@@ -4,7 +4,7 @@ import msgspec
 import numpy as np
 import pytest
 
-from shm.formats.payload import Malformed, decode
+from shm.formats.wire.payload import Malformed, decode
 from tests.support.malformed import GOOD, MALFORMED
 from tests.support.streams import T0
 

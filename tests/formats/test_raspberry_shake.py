@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from shm.formats.payload import Malformed
-from shm.formats.raspberry_shake import Datagram, parse
+from shm.formats.wire.payload import Malformed
+from shm.formats.wire.raspberry_shake import Datagram, parse
 
 GOOD = b"{'ENZ', 1580372810.003, 3579629, -12, 0}"
 seeded = settings(derandomize=True, deadline=None, database=None)

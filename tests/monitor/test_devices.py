@@ -9,7 +9,7 @@ import numpy as np
 import obspy
 import pytest
 
-from shm.formats.payload import Malformed
+from shm.formats.wire.payload import Malformed
 from shm.monitor.provisional import RunningAssessment
 from tests.support.streams import T0, Rig, calm, codes, messages, quake, sensed
 

@@ -2,8 +2,8 @@
 
 import re
 
-from shm.formats import fixed_channel
-from shm.formats.fixed_width import Block, Cursor, Layout, opening
+from shm.formats.agencies import fixed_channel
+from shm.formats.agencies.fixed_width import Block, Cursor, Layout, opening
 from shm.formats.source import Hints, Source
 from shm.motion.record import Component
 

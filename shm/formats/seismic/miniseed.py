@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from shm.caveats import caveat
-from shm.formats import miniseed_records, stationxml
 from shm.formats.channels import Limits, ends_in_shaking
+from shm.formats.seismic import miniseed_records, stationxml
+from shm.formats.seismic.stationxml import Response
 from shm.formats.source import Hints, Source
-from shm.formats.stationxml import Response
 from shm.motion.record import Array, Component, Record
 
 NAME = "miniSEED with StationXML"

@@ -6,7 +6,7 @@ import warnings
 import msgspec
 import numpy as np
 
-from shm.formats.payload import AXES, RATES, Malformed, Packet, checked, require_size, stack
+from shm.formats.wire.payload import AXES, RATES, Malformed, Packet, checked, require_size, stack
 
 OPENEEW_TOPICS = ("iot-2/type/OpenEEW/id/+/evt/trace/fmt/json", "iot-2/evt/status/fmt/json")
 _GAL = 0.01

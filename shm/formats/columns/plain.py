@@ -8,10 +8,10 @@ import numpy as np
 
 from shm.errors import InputError
 from shm.formats import labels
-from shm.formats.headings import Heading, read_heading, stated_scale
+from shm.formats.columns.headings import Heading, read_heading, stated_scale
+from shm.formats.columns.table import Table, looks_like_table, read_table
+from shm.formats.columns.time_column import Clock, read_clock
 from shm.formats.source import Hints, Source
-from shm.formats.table import Table, looks_like_table, read_table
-from shm.formats.time_column import Clock, read_clock
 from shm.motion.record import DIRECTIONS, Array, Component
 from shm.motion.units import GRAVITY
 

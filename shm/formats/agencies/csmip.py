@@ -3,9 +3,9 @@
 import re
 
 from shm.errors import InputError
-from shm.formats import fixed_channel
-from shm.formats.fixed_channel import DECIMAL
-from shm.formats.fixed_width import Block, Cursor, Layout, opening
+from shm.formats.agencies import fixed_channel
+from shm.formats.agencies.fixed_channel import DECIMAL
+from shm.formats.agencies.fixed_width import Block, Cursor, Layout, opening
 from shm.formats.source import Hints, Source
 from shm.motion.record import Array, Component
 from shm.motion.units import GRAVITY, unit_scale

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from shm.formats.payload import Malformed
+from shm.formats.wire.payload import Malformed
 
 RATE = 100  # Hz; the datagram does not say
 AXIS_OF = {"ENE": "x", "ENN": "y", "ENZ": "z"}

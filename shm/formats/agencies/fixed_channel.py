@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from shm.formats.fixed_width import Block, Cursor
+from shm.formats.agencies.fixed_width import Block, Cursor
 from shm.formats.labels import is_vertical
 from shm.motion.record import Array
 

@@ -9,8 +9,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from shm.formats.columns.table import Table
 from shm.formats.source import plain
-from shm.formats.table import Table
 from shm.motion.record import Array
 
 _UNIX_TIMES = (1e8, 1e10)  # s

@@ -2,9 +2,9 @@
 
 import re
 
-from shm.formats import fixed_channel
-from shm.formats.fixed_channel import DECIMAL
-from shm.formats.fixed_width import Cursor, Layout, opening
+from shm.formats.agencies import fixed_channel
+from shm.formats.agencies.fixed_channel import DECIMAL
+from shm.formats.agencies.fixed_width import Cursor, Layout, opening
 from shm.formats.source import Hints, Source
 from shm.motion.record import Component
 

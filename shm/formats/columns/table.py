@@ -8,8 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from shm.formats.cells import GAP, LONGEST_LINE, delimiter_of, has_number, kind_of, split, ungrouped
-from shm.formats.headings import is_telling, is_unit, read_heading
+from shm.formats.columns.cells import GAP, LONGEST_LINE, delimiter_of, has_number, kind_of, split, ungrouped
+from shm.formats.columns.headings import is_telling, is_unit, read_heading
 from shm.formats.source import Source, plain
 from shm.motion.record import Array
 

@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from shm.formats import fixed_channel
-from shm.formats.fixed_width import Block, Cursor, opening
+from shm.formats.agencies import fixed_channel
+from shm.formats.agencies.fixed_width import Block, Cursor, opening
 from shm.formats.source import Hints, Source
 from shm.motion.record import Component
 from shm.motion.units import GRAVITY

@@ -9,8 +9,8 @@ import numpy as np
 
 from shm.caveats import caveat
 from shm.formats.channels import Limits, ends_in_shaking
-from shm.formats.payload import AXES, EARLIEST
 from shm.formats.source import Hints, Source
+from shm.formats.wire.payload import AXES, EARLIEST
 from shm.motion.record import Array, Component, Record
 from shm.motion.timing import timing
 from shm.motion.units import GRAVITY, unit_scale

@@ -1,0 +1,1 @@
+"""Plain columns of numbers, as loggers and spreadsheets save them."""

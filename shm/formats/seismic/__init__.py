@@ -1,0 +1,1 @@
+"""Seismology's own formats, read through ObsPy."""
