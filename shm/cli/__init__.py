@@ -1,1 +1,1 @@
-"""The shm command, one module per subcommand."""
+"""The shm command."""

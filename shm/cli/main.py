@@ -1,21 +1,21 @@
 """The shm command. Every subcommand is imported on each run, so each imports its slow parts when called."""
 
-from shm.cli.alert import alert
-from shm.cli.assess import assess
-from shm.cli.backup import backup
-from shm.cli.bridge import bridge
-from shm.cli.capacity import capacity
-from shm.cli.check import check
-from shm.cli.ductility import ductility
-from shm.cli.export import export
-from shm.cli.init import init
-from shm.cli.methods import methods
-from shm.cli.modes import modes
-from shm.cli.reassess import reassess
-from shm.cli.report import report
+from shm.cli.commands.alert import alert
+from shm.cli.commands.assess import assess
+from shm.cli.commands.backup import backup
+from shm.cli.commands.bridge import bridge
+from shm.cli.commands.capacity import capacity
+from shm.cli.commands.check import check
+from shm.cli.commands.ductility import ductility
+from shm.cli.commands.export import export
+from shm.cli.commands.init import init
+from shm.cli.commands.methods import methods
+from shm.cli.commands.modes import modes
+from shm.cli.commands.reassess import reassess
+from shm.cli.commands.report import report
+from shm.cli.commands.serve import serve
+from shm.cli.commands.spectrum import spectrum
 from shm.cli.runner import new_app, run
-from shm.cli.serve import serve
-from shm.cli.spectrum import spectrum
 
 app = new_app("shm", "Structural health monitoring: which buildings to inspect first after an earthquake.")
 for command in (

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from shm.assessment.result import Assessment
-from shm.cli.tables import damage_text, drift_text, new_table, plain_console
+from shm.cli.output.tables import damage_text, drift_text, new_table, plain_console
 from simulators.staging import Staged
 
 

@@ -18,8 +18,8 @@ import typer
 from shm.assessment import ranges
 from shm.assessment.damage import LEVELS
 from shm.assessment.result import Assessment
+from shm.cli.output.tables import damage_text, new_table, plain_console
 from shm.cli.runner import printable
-from shm.cli.tables import damage_text, new_table, plain_console
 from shm.config.loader import load_settings
 from shm.config.settings import HttpSettings, MqttSettings, Settings
 from shm.errors import require_range

@@ -13,7 +13,7 @@ from shm.assessment.verdict import assess
 from shm.cli import building as flags
 from shm.cli import options
 from shm.cli.floors import Floors, read_floors
-from shm.cli.tables import print_assessment
+from shm.cli.output.tables import print_assessment
 from shm.config.buildings import BuildingSettings
 from shm.config.loader import load_settings
 from shm.config.sensors import SensorSettings

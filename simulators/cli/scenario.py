@@ -9,8 +9,8 @@ import typer
 
 from shm.assessment.damage import LEVELS
 from shm.cli.options import numbers
+from shm.cli.output.tables import new_table, plain_console
 from shm.cli.runner import printable
-from shm.cli.tables import new_table, plain_console
 from shm.errors import InputError
 from shm.formats.spreadsheet import to_csv
 from simulators.cli.study import Scheduler

@@ -77,7 +77,7 @@ def _save(outcome: Outcome, directory: Path) -> None:
 
 
 def _print(outcome: Outcome, directory: Path) -> None:
-    from shm.cli.tables import new_table, plain_console
+    from shm.cli.output.tables import new_table, plain_console
 
     table = new_table("Quantity", "Ours", "Paper", text_columns=1)
     for finding in outcome.findings:

@@ -135,8 +135,8 @@ def test_the_login_comes_from_the_environment(tmp_path, password, status):
     ],
 )
 def test_a_mistake_names_its_cure(shm, tmp_path, monkeypatch, flags, message):
-    monkeypatch.setattr("shm.cli.bridge.stop_signal", lambda: None)  # leave pytest its own handlers
-    monkeypatch.setattr("shm.cli.bridge.log_to_stderr", lambda: None)
+    monkeypatch.setattr("shm.cli.commands.bridge.stop_signal", lambda: None)  # leave pytest its own handlers
+    monkeypatch.setattr("shm.cli.commands.bridge.log_to_stderr", lambda: None)
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as taken:
         taken.bind(("127.0.0.1", 0))
         port = taken.getsockname()[1]

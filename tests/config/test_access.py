@@ -4,7 +4,7 @@ import socket
 
 import pytest
 
-from shm.cli.check import check
+from shm.cli.commands.check import check
 from shm.config.access import broker_passwords, check_access, is_loopback
 from shm.config.loader import load_settings
 from shm.errors import InputError

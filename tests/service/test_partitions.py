@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from shm.api_service import ApiService
-from shm.cli.backup import backup
-from shm.cli.export import export
-from shm.cli.reassess import reassess
+from shm.cli.commands.backup import backup
+from shm.cli.commands.export import export
+from shm.cli.commands.reassess import reassess
 from shm.config.loader import load_settings
 from shm.config.partition import Partition
 from shm.errors import InputError

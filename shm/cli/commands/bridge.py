@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 
 import typer
 
-from shm.cli.serve import log_to_stderr, stop_signal
+from shm.cli.commands.serve import log_to_stderr, stop_signal
 from shm.errors import InputError, require_range
 
 if TYPE_CHECKING:

@@ -61,7 +61,7 @@ def ductility(
 
 
 def _print(demand: Demand, count: int) -> None:
-    from shm.cli.tables import new_table, plain_console
+    from shm.cli.output.tables import new_table, plain_console
 
     estimates, fitted = (
         new_table("Rule", "Ductility", text_columns=1),

@@ -96,7 +96,7 @@ def _direction(building: RcBuilding, name: str, ground: Component | None) -> Dir
 
 
 def _print(directions: list[DirectionModes], warnings: list[str]) -> None:
-    from shm.cli.tables import new_table, plain_console
+    from shm.cli.output.tables import new_table, plain_console
 
     console = plain_console()
     alike = directions[0].modes == directions[1].modes

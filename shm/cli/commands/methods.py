@@ -36,7 +36,7 @@ def methods(
 
 
 def _print(result: Methods) -> None:
-    from shm.cli.tables import drift_text, new_table, plain_console
+    from shm.cli.output.tables import drift_text, new_table, plain_console
 
     console = plain_console()
     for d in result.directions:

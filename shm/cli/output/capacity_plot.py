@@ -4,7 +4,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from shm.assessment.capacity import Capacity, Curve
-from shm.cli.plots import CM, INK, LEVEL_COLOURS, label_axes, literal
+from shm.cli.output.plots import CM, INK, LEVEL_COLOURS, label_axes, literal
 
 
 def capacity_figure(capacity: Capacity) -> Figure:

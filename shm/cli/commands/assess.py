@@ -34,13 +34,13 @@ def assess(
         verdict.assess(record, chosen.model, chosen.scale, chosen.uncertainty), building=chosen.id
     )
     if plot:
-        from shm.cli import plots
+        from shm.cli.output import plots
 
         plots.save(plots.assessment_figure(record, chosen.model, assessment), plot)
     if as_json:
         typer.echo(assessment.to_json().encode())
     else:
-        from shm.cli.tables import print_assessment
+        from shm.cli.output.tables import print_assessment
 
         print_assessment(assessment)
 

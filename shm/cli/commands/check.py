@@ -78,7 +78,7 @@ def _checked(building: "BuildingSettings") -> CheckedBuilding:
 
 
 def _print(buildings: list[CheckedBuilding]) -> None:
-    from shm.cli.tables import drift_text, new_table, plain_console
+    from shm.cli.output.tables import drift_text, new_table, plain_console
 
     table = new_table("Building", "Structure", "Period x, y (s)", "Thresholds", "Sensors", text_columns=5)
     for building in buildings:

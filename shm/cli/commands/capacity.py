@@ -52,7 +52,7 @@ def capacity(
     else:
         result = capacity_curve(chosen.model, None, chosen.scale, max_pgv=max_pgv, soil=soil or Soil.MEDIUM)
     if plot:
-        from shm.cli import capacity_plot, plots
+        from shm.cli.output import capacity_plot, plots
 
         plots.save(capacity_plot.capacity_figure(result), plot)
     if as_json:
@@ -62,7 +62,7 @@ def capacity(
 
 
 def _print(result: Capacity, soil: Soil | None) -> None:
-    from shm.cli.tables import damage_text, drift_text, new_table, plain_console
+    from shm.cli.output.tables import damage_text, drift_text, new_table, plain_console
 
     def speed(pgv: float | None) -> str:
         return f"over {result.max_pgv * 100:g}" if pgv is None else f"{pgv * 100:.0f}"

@@ -38,12 +38,12 @@ def spectrum(
     require_range("--damping, a ratio (5% is 0.05),", damping, 0.0, 0.99)
     record = read_record(files, unit=unit, dt=dt, processed=processed)
     if plot:
-        from shm.cli import plots
+        from shm.cli.output import plots
 
         plots.save(plots.spectra_figure(record_spectra(record, wanted, damping, ductility)), plot)
     if as_json:
         typer.echo(msgspec.json.encode(record_spectra(record, wanted, damping, ductility)))
     else:
-        from shm.cli.tables import print_spectra
+        from shm.cli.output.tables import print_spectra
 
         print_spectra(record_spectra(record, wanted or _TABLE_PERIODS, damping, ductility))

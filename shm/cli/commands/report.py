@@ -10,9 +10,9 @@ import typer
 
 from shm.assessment import verdict
 from shm.cli import options
-from shm.cli.assess import require_horizontals
 from shm.cli.building import ChosenBuilding, takes_building
-from shm.cli.export import reading, write_new
+from shm.cli.commands.assess import require_horizontals
+from shm.cli.commands.export import reading, write_new
 from shm.cli.floors import Floors, read_floors
 from shm.cli.runner import printable
 from shm.errors import InputError
