@@ -23,17 +23,17 @@ from prometheus_client import CollectorRegistry
 
 import shm
 from shm.config.settings import HttpSettings, InfluxSettings, Settings
-from shm.interpreter import tune_for_serving
 from shm.monitor.standing import from_event
 from shm.motion.record import Record
 from shm.motion.synthesis import scale_to_pgv, synthesize
+from shm.runtime.health import Health
+from shm.runtime.interpreter import tune_for_serving
 from shm.store.entries import Entry, Event, SensorHealth
 from shm.store.influx import InfluxStore
 from shm.store.notes import Acknowledgement, PeriodHistory, PeriodTrend
 from shm.store.protocol import Store
 from shm.store.sqlite import SqliteStore
 from shm.web.app import create_app
-from shm.web.health import Health
 from shm.web.server import WebServer
 
 sys.path.insert(0, str(Path(__file__).parents[1]))

@@ -9,12 +9,11 @@ from prometheus_client import CollectorRegistry, Gauge, ProcessCollector
 from shm.config.access import check_http
 from shm.config.reloading import reloaded
 from shm.config.settings import Settings
-from shm.errors import InputError
+from shm.errors import InputError, StoreUnavailable
 from shm.monitor.warmup import warm_up
+from shm.runtime.health import Health
 from shm.store.overview import Overview
-from shm.store.protocol import StoreUnavailable
 from shm.web.app import create_app
-from shm.web.health import Health
 from shm.web.server import WebServer
 
 

@@ -1,4 +1,4 @@
-"""The error that users can cure."""
+"""The errors that every part shares."""
 
 import math
 
@@ -12,3 +12,7 @@ def require_range(name: str, value: float, low: float, high: float, unit: str = 
     if not (math.isfinite(value) and low <= value <= high):
         suffix = f" {unit}" if unit else ""
         raise InputError(f"{name} is {value:g}; give a value from {low:g} to {high:g}{suffix}")
+
+
+class StoreUnavailable(Exception):
+    """The store cannot be reached or written now. Trying again later may work."""

@@ -24,11 +24,11 @@ from shm.monitor import heartbeat, publisher
 from shm.monitor.client import Broker
 from shm.monitor.embedded import EmbeddedBroker
 from shm.monitor.joining import join
-from shm.monitor.metrics import Metrics
 from shm.monitor.monitor import Monitor
-from shm.monitor.problems import Problems
 from shm.monitor.recorder import Recorder
 from shm.monitor.warmup import warm_up
+from shm.runtime.health import Health, Problems
+from shm.runtime.metrics import Metrics
 from shm.store.influx import InfluxStore
 from shm.store.location import open_store
 from shm.store.notes import Heartbeat
@@ -36,7 +36,6 @@ from shm.store.outbox import Courier
 from shm.store.overview import HEARTBEAT_SECONDS
 from shm.store.sqlite import INFLUXDB_CHANNEL, SqliteStore
 from shm.web.app import create_app
-from shm.web.health import Health
 from shm.web.server import WebServer
 
 log = logging.getLogger(__name__)

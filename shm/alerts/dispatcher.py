@@ -2,15 +2,14 @@
 
 import logging
 import threading
-import time
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import UTC, datetime
 
 from shm.alerts.channels import Batch, Channel
 from shm.alerts.failures import Mishandled, Refused, Undelivered
+from shm.runtime.backoff import Backoff
 from shm.store.deliveries import Deliveries, Delivery, State
-from shm.store.outbox import FIRST_BACKOFF, LONGEST_BACKOFF
 
 log = logging.getLogger(__name__)
 
@@ -19,30 +18,12 @@ _FAILURES_IN_ORDER = 4  # after which a message no longer holds back later ones 
 _POLL_SECONDS = 0.5  # for back-offs, digests, and rows from other processes
 
 
-@dataclass(frozen=True)
-class _Setback:
-    error: str
-    failures: int
-    until: float
-
-    @classmethod
-    def after(cls, last: "_Setback | None", error: str) -> "_Setback":
-        before = last.failures if last else 0
-        return cls(
-            error, before + 1, time.monotonic() + min(FIRST_BACKOFF * 2 ** min(before, 20), LONGEST_BACKOFF)
-        )
-
-    @property
-    def running(self) -> bool:
-        return time.monotonic() < self.until
-
-
 class Dispatcher:
     def __init__(self, queue: Deliveries, channel: Channel) -> None:
         self.recipient = channel.recipient.key
         self._queue, self._channel = queue, channel
-        self._outage: _Setback | None = None
-        self._setbacks: dict[str, _Setback] = {}  # of single messages, by the id of their first row
+        self._outage: Backoff | None = None
+        self._setbacks: dict[str, Backoff] = {}  # of single messages, by the id of their first row
         self._given_up: str | None = None
         self._woken, self._stopping = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._run, name=f"alerts-{self.recipient}", daemon=True)
@@ -106,7 +87,7 @@ class Dispatcher:
             self._channel.send(self._queue, batch)
         except Mishandled as error:
             self._outage = None
-            setback = self._setbacks[key] = _Setback.after(self._setbacks.get(key), str(error))
+            setback = self._setbacks[key] = Backoff.after(self._setbacks.get(key), str(error))
             if not (isinstance(error, Refused) and setback.failures >= MOST_REFUSALS):
                 if setback.failures == 1:
                     log.warning("Alert %s to %s will be tried again: %s", batch.id, self.recipient, error)
@@ -152,7 +133,7 @@ class Dispatcher:
     def _back_off(self, error: str) -> None:
         if self._outage is None and not self._stopping.is_set():
             log.warning("Alerts to %s will be tried again: %s", self.recipient, error)
-        self._outage = _Setback.after(self._outage, error)
+        self._outage = Backoff.after(self._outage, error)
 
 
 def _safe_text(error: Exception) -> str:

@@ -9,18 +9,19 @@ from functools import partial
 from shm.assessment.conclusion import conclude
 from shm.assessment.result import Assessment, Ground
 from shm.caveats import Caveat, caveat
+from shm.errors import StoreUnavailable
 from shm.monitor.chunk import Chunk
 from shm.monitor.episode import Gathered, Identity
-from shm.monitor.metrics import Metrics
-from shm.monitor.problems import FAILURE_SECONDS, Problems
 from shm.monitor.processes import Processes
 from shm.monitor.provisional import RunningAssessment
 from shm.monitor.reassessment import evaluate
 from shm.monitor.recorder import Outcome, Recorder
 from shm.monitor.recording import to_record
-from shm.monitor.worker import Worker
 from shm.motion.record import Record
-from shm.store.protocol import Store, StoreUnavailable
+from shm.runtime.health import FAILURE_SECONDS, Problems
+from shm.runtime.metrics import Metrics
+from shm.runtime.worker import Worker
+from shm.store.protocol import Store
 
 log = logging.getLogger(__name__)
 

@@ -18,8 +18,8 @@ from shm.config.settings import MqttSettings
 from shm.errors import InputError
 from shm.monitor import admission
 from shm.monitor.client import Broker
-from shm.monitor.problems import SparingLog
 from shm.monitor.routing import GuardedRouter, Router
+from shm.runtime.health import SparingLog
 
 log = logging.getLogger(__name__)
 

@@ -2,10 +2,10 @@
 
 from contextlib import suppress
 
+from shm.errors import StoreUnavailable
 from shm.store.encoding import encode_entry
 from shm.store.notes import Heartbeat
 from shm.store.outbox import Courier, Outgoing
-from shm.store.protocol import StoreUnavailable
 from shm.store.sqlite import INFLUXDB_CHANNEL, SqliteStore
 
 

@@ -15,10 +15,10 @@ from shm.monitor.chunk import Chunk
 from shm.monitor.decoder import Decoder
 from shm.monitor.diagnosis import Diagnosis, diagnose
 from shm.monitor.journal import Checkpoint, Journal
-from shm.monitor.metrics import Metrics
-from shm.monitor.problems import BEHIND_SECONDS, FAILURE_SECONDS, SparingLog
 from shm.monitor.sensors import SensorWatch
 from shm.monitor.site import Outlets, Site
+from shm.runtime.health import BEHIND_SECONDS, FAILURE_SECONDS, SparingLog
+from shm.runtime.metrics import Metrics
 from shm.store.entries import Entry
 
 log = logging.getLogger(__name__)

@@ -6,12 +6,12 @@ from contextlib import closing
 
 from shm.config.partition import Partition
 from shm.config.settings import Settings
-from shm.errors import InputError
+from shm.errors import InputError, StoreUnavailable
 from shm.monitor.decoder import Decoder
 from shm.store.handover import take_over
 from shm.store.influx import InfluxStore
 from shm.store.location import DATABASE
-from shm.store.protocol import Store, StoreUnavailable
+from shm.store.protocol import Store
 from shm.store.share import Share, data_directories, read_share, write_share
 from shm.store.sqlite import SqliteStore
 

@@ -20,14 +20,14 @@ from shm.monitor.episode import Identity
 from shm.monitor.ingest import Ingest
 from shm.monitor.journal import Checkpoint, Journal
 from shm.monitor.lag import Lag
-from shm.monitor.metrics import Metrics
-from shm.monitor.problems import BEHIND_SECONDS, Problems
 from shm.monitor.processes import Processes
 from shm.monitor.recorder import Recorder
 from shm.monitor.sensors import SensorWatch
 from shm.monitor.site import Outlets
 from shm.monitor.subscriber import Subscriber
-from shm.monitor.worker import Worker
+from shm.runtime.health import BEHIND_SECONDS, Problems
+from shm.runtime.metrics import Metrics
+from shm.runtime.worker import Worker
 from shm.store.entries import SensorState
 from shm.store.sqlite import SqliteStore
 

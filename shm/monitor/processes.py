@@ -10,8 +10,8 @@ from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from typing import Any, TypeVar
 
-from shm.interpreter import tune_for_serving
 from shm.monitor.warmup import one_of_each_kind, warm_up
+from shm.runtime.interpreter import tune_for_serving
 from shm.structures.building import Building
 
 log = logging.getLogger(__name__)

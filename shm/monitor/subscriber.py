@@ -15,7 +15,7 @@ from paho.mqtt.enums import MQTTErrorCode
 from paho.mqtt.reasoncodes import ReasonCode
 
 from shm.monitor.client import KEEPALIVE, Broker
-from shm.monitor.problems import Problems
+from shm.runtime.health import Problems
 
 log = logging.getLogger(__name__)
 

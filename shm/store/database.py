@@ -7,8 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from shm.errors import InputError
-from shm.store.protocol import StoreUnavailable
+from shm.errors import InputError, StoreUnavailable
 
 WAL_BYTES = 8 << 20  # to which the log shrinks again after a burst, or a long reader such as a backup
 

@@ -9,12 +9,12 @@ from influxdb_client import Point
 
 from shm.assessment.damage import LEVELS, URGENCY
 from shm.assessment.result import Assessment
+from shm.errors import StoreUnavailable
 from shm.store.encoding import encode_waveform, to_json
 from shm.store.entries import Event, SensorHealth, Summary
 from shm.store.influx_api import Row
 from shm.store.notes import Note
 from shm.store.ordering import to_microseconds
-from shm.store.protocol import StoreUnavailable
 
 _PART_BYTES = 45_000  # 60,000 in base64, and a string field holds 64 KB
 

@@ -1,8 +1,7 @@
 """The local store of a configuration."""
 
 from shm.config.settings import Settings
-from shm.errors import InputError
-from shm.store.protocol import StoreUnavailable
+from shm.errors import InputError, StoreUnavailable
 from shm.store.sqlite import INFLUXDB_CHANNEL, SqliteStore
 
 DATABASE = "shm.sqlite"

@@ -5,10 +5,11 @@ import sqlite3
 import threading
 import time
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate
 from typing import TYPE_CHECKING, NamedTuple
 
+from shm.runtime.backoff import Backoff
 from shm.store.database import Database
 
 if TYPE_CHECKING:
@@ -16,8 +17,6 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
-FIRST_BACKOFF = 1.0  # s; it doubles with each failure
-LONGEST_BACKOFF = 30.0
 _BATCH_BYTES = 8_000_000  # a backlog of waveforms must not be read into memory all at once
 
 
@@ -96,16 +95,18 @@ class Courier:
         self, store: "SqliteStore", channel: str, deliver: Callable[[list[bytes]], None], *, batch: int
     ) -> None:
         self.channel = channel
-        self.last_error: str | None = None
-        """Why the latest attempt failed, or None if it did not."""
         self._outbox = store.outbox
         self._deliver = deliver
         self._batch = batch
-        self._backoff = 0.0
-        self._retry_at = 0.0
+        self._backoff: Backoff | None = None
         self._deadline: float | None = None
         self._woken = threading.Event()
         self._thread = threading.Thread(target=self._run, name=f"courier-{channel}", daemon=True)
+
+    @property
+    def last_error(self) -> str | None:
+        """Why the latest attempt failed, or None if it did not."""
+        return backoff.error if (backoff := self._backoff) else None
 
     @property
     def pending(self) -> int:
@@ -123,12 +124,13 @@ class Courier:
 
     def wake(self) -> None:
         """Try now, even during a back-off: for when the receiver is known to be back."""
-        self._retry_at = 0.0
+        if backoff := self._backoff:
+            self._backoff = replace(backoff, until=0.0)
         self._woken.set()
 
     def retry(self) -> None:
         """Try now, unless a back-off is still running."""
-        if time.monotonic() >= self._retry_at:
+        if not self._waiting():
             self._woken.set()
 
     def stop(self, timeout: float = 5.0) -> None:
@@ -144,7 +146,7 @@ class Courier:
             self._woken.wait()
             self._woken.clear()
             stopping = self._deadline is not None
-            if stopping or time.monotonic() >= self._retry_at:
+            if stopping or not self._waiting():
                 try:
                     self._drain()
                 except Exception as error:
@@ -157,7 +159,7 @@ class Courier:
                 self._send(rows)
             if self.last_error is not None:
                 log.info("%s: delivering again", self.channel)
-            self.last_error, self._backoff = None, 0.0
+            self._backoff = None
             if not rows:
                 return
 
@@ -177,6 +179,7 @@ class Courier:
     def _back_off(self, reason: str) -> None:
         if self.last_error is None:
             log.warning("%s: delivery failed and will be retried: %s", self.channel, reason)
-        self._backoff = min(max(2 * self._backoff, FIRST_BACKOFF), LONGEST_BACKOFF)
-        self._retry_at = time.monotonic() + self._backoff
-        self.last_error = reason
+        self._backoff = Backoff.after(self._backoff, reason)
+
+    def _waiting(self) -> bool:
+        return (backoff := self._backoff) is not None and backoff.running

@@ -11,10 +11,6 @@ from shm.store.entries import Entry, Page, SensorHealth, Summary
 from shm.store.notes import N
 
 
-class StoreUnavailable(Exception):
-    """The store cannot be reached or written now. Trying again later may work."""
-
-
 class Store(Protocol):
     def write(self, entries: Sequence[Entry]) -> None:
         """Keep the entries. Writing one again replaces it, so redelivery is harmless."""

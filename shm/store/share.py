@@ -8,9 +8,8 @@ import msgspec
 
 from shm.config.partition import DIRECTORY_PREFIX
 from shm.config.settings import Settings
-from shm.errors import InputError
+from shm.errors import InputError, StoreUnavailable
 from shm.store.location import DATABASE
-from shm.store.protocol import StoreUnavailable
 from shm.store.sqlite import SqliteStore
 
 SHARE = "share.json"

@@ -12,6 +12,7 @@ from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, generate_l
 from shm.config.access import read_tokens
 from shm.config.settings import Settings
 from shm.monitor.recorder import Recorder
+from shm.runtime.health import Health
 from shm.store.protocol import Store
 from shm.version import __version__
 from shm.web.actions import action_routes
@@ -21,7 +22,6 @@ from shm.web.events import event_routes
 from shm.web.exports import export_routes
 from shm.web.feed import feed_routes
 from shm.web.guard import Guard, declare_tokens
-from shm.web.health import Health
 from shm.web.limits import RequestLimits
 from shm.web.overview import overview_routes
 from shm.web.pages.routes import PAGES

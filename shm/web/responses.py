@@ -10,8 +10,7 @@ from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel
 from starlette.exceptions import HTTPException
 
-from shm.errors import InputError
-from shm.store.protocol import StoreUnavailable
+from shm.errors import InputError, StoreUnavailable
 from shm.web.pages.rendering import page
 
 

@@ -7,6 +7,7 @@ from shm.alerts import channels, dispatcher
 from shm.alerts.alerting import Alerting
 from shm.monitor.episode import Identity
 from shm.monitor.recorder import Outcome, Recorder
+from shm.runtime import backoff
 from shm.store.location import open_store
 from tests.store.samples import assessment, at
 from tests.support.service import settings
@@ -44,8 +45,8 @@ class Desk:
 def desk(tmp_path, monkeypatch):
     """Makes a Desk on the test's one data directory, with the waits cut short."""
     monkeypatch.delenv("SHM_WEBHOOK_SECRET", raising=False)
-    for name in ("FIRST_BACKOFF", "LONGEST_BACKOFF", "_POLL_SECONDS"):
-        monkeypatch.setattr(dispatcher, name, 0.02)
+    monkeypatch.setattr(backoff, "LONGEST_BACKOFF", 0.02)
+    monkeypatch.setattr(dispatcher, "_POLL_SECONDS", 0.02)
     monkeypatch.setattr(channels, "GATHERING_SECONDS", 0)
     monkeypatch.setattr(URLBase, "throttle", lambda *_, **__: None)
     with ExitStack() as parts:

@@ -4,7 +4,7 @@ from shm.alerts.rules import reaches
 from shm.assessment.damage import URGENCY
 from shm.assessment.result import Ground
 from shm.caveats import caveat
-from shm.store.protocol import StoreUnavailable
+from shm.errors import StoreUnavailable
 from tests.store.samples import assessment
 from tests.support.streams import ANNEX
 

@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 from shm.config.settings import InfluxSettings
+from shm.errors import StoreUnavailable
 from shm.service import Service
 from shm.store import influx_format
 from shm.store.encoding import to_json
@@ -19,7 +20,6 @@ from shm.store.entries import Summary
 from shm.store.influx import InfluxStore
 from shm.store.location import open_store
 from shm.store.notes import kinds
-from shm.store.protocol import StoreUnavailable
 from tests.faults.day import SHM
 from tests.faults.released import SAVED, STREAM, configured
 from tests.support import wait_for

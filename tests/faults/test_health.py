@@ -4,15 +4,16 @@ import threading
 
 import pytest
 
-from shm.monitor import assessor, decoder, ingest, monitor, site, worker
+from shm.errors import StoreUnavailable
+from shm.monitor import assessor, decoder, ingest, monitor, site
 from shm.monitor.journal import segments
 from shm.monitor.lag import Lag
-from shm.monitor.metrics import Metrics
-from shm.monitor.problems import Problems
 from shm.monitor.recorder import Recorder
-from shm.monitor.worker import Worker
+from shm.runtime import worker
+from shm.runtime.health import Problems
+from shm.runtime.metrics import Metrics
+from shm.runtime.worker import Worker
 from shm.service import Service
-from shm.store.protocol import StoreUnavailable
 from shm.store.sqlite import SqliteStore
 from tests.support import wait_for
 from tests.support.service import events, finals, get, metric, publish, settings

@@ -19,7 +19,7 @@ from shm.api_service import ApiService
 from shm.caveats import INFORMING, UNDERSTATING
 from shm.cli.main import app as shm_app
 from shm.config.settings import Settings
-from shm.monitor.metrics import Metrics
+from shm.runtime.metrics import Metrics
 from shm.store.notes import kinds
 from shm.web.app import create_app
 from shm.web.pages.routes import PAGES

@@ -3,6 +3,7 @@ from contextlib import closing
 import pytest
 
 from shm.config.settings import InfluxSettings
+from shm.errors import StoreUnavailable
 from shm.store.encoding import encode_entry
 from shm.store.entries import Event, SensorHealth, Summary
 from shm.store.influx import InfluxStore
@@ -10,7 +11,6 @@ from shm.store.influx_api import InfluxApi
 from shm.store.influx_points import note_line
 from shm.store.notes import Standing
 from shm.store.outbox import Courier, Rejected
-from shm.store.protocol import StoreUnavailable
 from shm.store.sqlite import SqliteStore
 from tests.store.samples import assessment, at, spectra, waveform
 from tests.support import wait_for

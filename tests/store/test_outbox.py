@@ -5,6 +5,7 @@ from contextlib import closing
 
 import pytest
 
+from shm.runtime import backoff
 from shm.store import outbox
 from shm.store.outbox import Courier, Outgoing, Rejected
 from shm.store.sqlite import SqliteStore
@@ -31,7 +32,7 @@ def test_rows_survive_a_restart_and_go_in_order(tmp_path):
 
 @pytest.mark.parametrize("ending", ["retry", "wake", "stop"])
 def test_a_failure_is_backed_off_from(sqlite_store, monkeypatch, ending):
-    monkeypatch.setattr(outbox, "FIRST_BACKOFF", 0.05 if ending == "retry" else 30.0)
+    monkeypatch.setattr(backoff, "FIRST_BACKOFF", 0.05 if ending == "retry" else 30.0)
     attempts = []
 
     def deliver(payloads):

@@ -5,12 +5,11 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from shm.errors import InputError
+from shm.errors import InputError, StoreUnavailable
 from shm.motion.record import Component, Record
 from shm.store import database, retention
 from shm.store.entries import Event, SensorHealth, Summary
 from shm.store.outbox import Outgoing
-from shm.store.protocol import StoreUnavailable
 from shm.store.sqlite import SqliteStore
 from tests.store.samples import assessment, at, waveform
 

@@ -4,8 +4,8 @@ from fastapi.testclient import TestClient
 from prometheus_client import CollectorRegistry
 
 from shm.config.settings import Settings
+from shm.runtime.health import Health
 from shm.web.app import create_app
-from shm.web.health import Health
 
 AWKWARD_NAMES = [
     "<script>alert(1)</script>",

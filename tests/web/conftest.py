@@ -5,9 +5,9 @@ from fastapi.testclient import TestClient
 from prometheus_client import CollectorRegistry
 
 from shm.config.settings import Settings
+from shm.runtime.health import Health
 from shm.store.sqlite import SqliteStore
 from shm.web.app import create_app
-from shm.web.health import Health
 
 SENSORS = [{"id": "base"}, {"id": "roof", "floor": 7}]
 BUILDINGS = [

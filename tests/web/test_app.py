@@ -3,8 +3,8 @@ import json
 import pytest
 from prometheus_client import Counter
 
+from shm.runtime.health import Health
 from shm.store.entries import Event, SensorHealth, Summary
-from shm.web.health import Health
 from tests.store.samples import assessment, at, spectra, waveform
 
 

@@ -16,9 +16,9 @@ from shm.caveats import caveat
 from shm.monitor.episode import Identity
 from shm.monitor.recorder import Outcome, Recorder
 from shm.motion.record import Record
+from shm.runtime.health import Health
 from shm.store.location import open_store
 from shm.web.app import create_app
-from shm.web.health import Health
 from shm.web.server import WebServer
 from tests.store.samples import assessment
 from tests.support import vibration, wait_for

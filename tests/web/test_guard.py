@@ -4,8 +4,8 @@ import re
 
 import pytest
 
+from shm.runtime.health import Health
 from shm.web import credentials
-from shm.web.health import Health
 from tests.support.access import READ, WRITE, bearer, set_tokens
 from tests.support.apps import building, client_of
 

@@ -12,9 +12,9 @@ from schemathesis.checks import not_a_server_error
 from schemathesis.generation import GenerationMode
 
 from shm.monitor.recorder import Recorder
+from shm.runtime.health import Health
 from shm.store.location import open_store
 from shm.web.app import create_app
-from shm.web.health import Health
 from tests.support.access import WRITE, bearer, set_tokens
 from tests.support.events import START, burst, stored
 from tests.support.service import settings

@@ -12,10 +12,10 @@ from playwright.sync_api import expect
 from prometheus_client import CollectorRegistry
 
 from shm.monitor.recorder import Recorder
+from shm.runtime.health import Health
 from shm.store.location import open_store
 from shm.store.notes import Inspection
 from shm.web.app import create_app
-from shm.web.health import Health
 from shm.web.server import WebServer
 from tests.support.access import READ, WRITE, set_tokens
 from tests.support.browser import PHONE, chromium, overflows, tab

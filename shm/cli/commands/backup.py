@@ -19,9 +19,9 @@ def backup(
     To restore, stop the service and put the copy in the place of data_dir.
     """
     from shm.config.loader import load_settings
+    from shm.errors import StoreUnavailable
     from shm.monitor.backup import back_up
     from shm.store.location import DATABASE
-    from shm.store.protocol import StoreUnavailable
     from shm.store.share import data_directories
 
     data_dir = load_settings(config).data_dir

@@ -44,7 +44,7 @@ def export(
 @contextmanager
 def reading(path: Path) -> Iterator["Store"]:
     """The store of a service that may be running."""
-    from shm.store.protocol import StoreUnavailable
+    from shm.errors import StoreUnavailable
     from shm.store.sqlite import SqliteStore
 
     try:

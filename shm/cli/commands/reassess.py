@@ -22,10 +22,10 @@ def reassess(
     Each gets a new revision, and the old ones are kept. It is safe while the service runs.
     """
     from shm.config.loader import load_settings
+    from shm.errors import StoreUnavailable
     from shm.monitor import reassessment
     from shm.monitor.recorder import Recorder
     from shm.store.location import open_store
-    from shm.store.protocol import StoreUnavailable
     from shm.store.share import holding
 
     settings = holding(load_settings(config), printable(event), to_change=True)

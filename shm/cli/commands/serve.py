@@ -12,7 +12,7 @@ import typer
 
 from shm.cli import options
 from shm.errors import InputError
-from shm.interpreter import tune_for_serving
+from shm.runtime.interpreter import tune_for_serving
 
 if TYPE_CHECKING:
     from shm.config.settings import Settings

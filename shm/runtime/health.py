@@ -5,11 +5,18 @@ import math
 import threading
 import time
 from collections.abc import Callable, Hashable
+from dataclasses import dataclass
 
 log = logging.getLogger(__name__)
 
 BEHIND_SECONDS = 60.0  # work that has waited longer is a problem
 FAILURE_SECONDS = 3600.0  # for which an unexpected exception counts as one
+
+
+@dataclass(frozen=True)
+class Health:
+    ok: bool
+    problems: list[str]
 
 
 class Problems:

@@ -6,9 +6,9 @@ import threading
 import time
 from collections.abc import Callable
 
-from shm.monitor.metrics import Metrics
-from shm.monitor.problems import BEHIND_SECONDS, FAILURE_SECONDS, Problems
-from shm.store.protocol import StoreUnavailable
+from shm.errors import StoreUnavailable
+from shm.runtime.health import BEHIND_SECONDS, FAILURE_SECONDS, Problems
+from shm.runtime.metrics import Metrics
 
 log = logging.getLogger(__name__)
 

@@ -1,0 +1,1 @@
+"""What a long-running process needs: worker threads, retries, health and metrics."""
