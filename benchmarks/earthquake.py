@@ -13,8 +13,8 @@ from itertools import count
 from fleet import serving
 
 import shm
-from shm.store.location import DATABASE
-from shm.store.sqlite import SqliteStore
+from shm.store.sqlite.location import DATABASE
+from shm.store.sqlite.store import SqliteStore
 from simulators.cli.load import ringing_earthquake
 from simulators.load import Traffic, send
 from simulators.publisher import Publisher

@@ -29,10 +29,10 @@ from shm.motion.synthesis import scale_to_pgv, synthesize
 from shm.runtime.health import Health
 from shm.runtime.interpreter import tune_for_serving
 from shm.store.entries import Entry, Event, SensorHealth
-from shm.store.influx import InfluxStore
+from shm.store.influx.store import InfluxStore
 from shm.store.notes import Acknowledgement, PeriodHistory, PeriodTrend
 from shm.store.protocol import Store
-from shm.store.sqlite import SqliteStore
+from shm.store.sqlite.store import SqliteStore
 from shm.web.app import create_app
 from shm.web.server import WebServer
 

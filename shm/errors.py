@@ -16,3 +16,7 @@ def require_range(name: str, value: float, low: float, high: float, unit: str = 
 
 class StoreUnavailable(Exception):
     """The store cannot be reached or written now. Trying again later may work."""
+
+
+class Rejected(Exception):
+    """The receiver will never take one of these payloads, however often it is sent."""

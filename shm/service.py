@@ -29,12 +29,12 @@ from shm.monitor.recorder import Recorder
 from shm.monitor.warmup import warm_up
 from shm.runtime.health import Health, Problems
 from shm.runtime.metrics import Metrics
-from shm.store.influx import InfluxStore
-from shm.store.location import open_store
+from shm.store.courier import Courier
+from shm.store.influx.store import InfluxStore
 from shm.store.notes import Heartbeat
-from shm.store.outbox import Courier
 from shm.store.overview import HEARTBEAT_SECONDS
-from shm.store.sqlite import INFLUXDB_CHANNEL, SqliteStore
+from shm.store.sqlite.location import open_store
+from shm.store.sqlite.store import INFLUXDB_CHANNEL, SqliteStore
 from shm.web.app import create_app
 from shm.web.server import WebServer
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from shm.alerts.channels import Channel, ToProgram
 from shm.alerts.dispatcher import Dispatcher
 from shm.alerts.webhook import SECRET_VARIABLE
-from shm.store.deliveries import Deliveries
+from shm.store.sqlite.deliveries import Deliveries
 
 log = logging.getLogger(__name__)
 

@@ -16,8 +16,9 @@ from shm.config.alerts import AlertSettings
 from shm.config.settings import Settings
 from shm.errors import InputError
 from shm.i18n import Words
-from shm.store.deliveries import Deliveries, Delivery
 from shm.store.encoding import from_json
+from shm.store.entries import StoredAssessment
+from shm.store.sqlite.deliveries import Deliveries, Delivery
 
 GATHERING_SECONDS = 2.0  # from an alert to the digest that carries it
 SPACING_SECONDS = 30.0  # between the digests of one earthquake
@@ -90,7 +91,7 @@ class ToPeople:
             return
         told = [row for row in self._earthquake(queue, first) if row.state != "pending"]
         latest = {row.event: row for row in (*told, *batch.rows)}
-        events = [from_json(queue.body(row), Assessment) for row in latest.values()]
+        events = [from_json(queue.body(row), StoredAssessment) for row in latest.values()]
         self._notifier.send(self._wording.digest(batch.id, events, {row.event for row in batch.rows}))
 
     def test(self) -> None:

@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 from shm.alerts.channels import Batch, Channel
 from shm.alerts.failures import Mishandled, Refused, Undelivered
 from shm.runtime.backoff import Backoff
-from shm.store.deliveries import Deliveries, Delivery, State
+from shm.store.sqlite.deliveries import Deliveries, Delivery, State
 
 log = logging.getLogger(__name__)
 

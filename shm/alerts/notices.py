@@ -9,10 +9,10 @@ from typing import Literal
 from shm.alerts.rules import delivery_id
 from shm.config.alerts import AlertSettings
 from shm.config.settings import Settings
-from shm.store.deliveries import Delivery, Parcel
 from shm.store.encoding import from_json, to_json
 from shm.store.entries import SensorState
-from shm.store.sqlite import SqliteStore
+from shm.store.sqlite.deliveries import Delivery, Parcel
+from shm.store.sqlite.store import SqliteStore
 
 SETTLING_SECONDS = 300.0  # after a start, when every sensor looks dead until it has reconnected
 GATHERING_SECONDS = 30.0

@@ -4,10 +4,10 @@ import hashlib
 from datetime import UTC, datetime
 
 from shm.assessment.damage import URGENCY, Damage
-from shm.assessment.result import Assessment
 from shm.config.settings import Settings
-from shm.store.deliveries import Delivery, Parcel, Reason
-from shm.store.sqlite import SqliteStore
+from shm.store.entries import StoredAssessment
+from shm.store.sqlite.deliveries import Delivery, Parcel, Reason
+from shm.store.sqlite.store import SqliteStore
 
 STRONG_PGA = 0.5  # m/s²
 STRONG_PGV = 0.05  # m/s
@@ -19,13 +19,13 @@ def delivery_id(*parts: object) -> str:
     return "msg_" + hashlib.sha256("\n".join(map(str, parts)).encode()).hexdigest()[:24]
 
 
-def alerts_for(settings: Settings, store: SqliteStore, new: Assessment) -> list[Parcel]:
+def alerts_for(settings: Settings, store: SqliteStore, new: StoredAssessment) -> list[Parcel]:
     """What storing an assessment calls for. Run it inside the transaction that stores it."""
-    building = settings.buildings_by_id.get(new.building or "")
+    building = settings.buildings_by_id.get(new.building)
     recipients = [
         r for r in settings.alerts if building and r.covers(building) and (r.drills or not new.drill)
     ]
-    if not recipients or new.id is None:
+    if not recipients:
         return []
     told = {delivery.recipient: delivery for delivery in store.deliveries.of_event(new.id)}
     earlier = store.revisions(new.id)[-1:] if new.revision > 1 else []
@@ -52,13 +52,13 @@ def alerts_for(settings: Settings, store: SqliteStore, new: Assessment) -> list[
     return parcels
 
 
-def reaches(assessment: Assessment, lowest: Damage) -> bool:
+def reaches(assessment: StoredAssessment, lowest: Damage) -> bool:
     """Unknown stands between slight and moderate, and after strong shaking it counts as moderate."""
     level = "moderate" if assessment.damage == "unknown" and _strong(assessment) else assessment.damage
     return URGENCY.index(level) >= URGENCY.index(lowest)
 
 
-def _strong(assessment: Assessment) -> bool:
+def _strong(assessment: StoredAssessment) -> bool:
     """Shaking that the base missed must be taken as strong."""
     ground, codes = assessment.ground, {caveat.code for caveat in assessment.caveats}
     if (ground.pga is None and ground.pgv is None) or codes & {"missed_at_base", "no_base_motion"}:
@@ -67,7 +67,7 @@ def _strong(assessment: Assessment) -> bool:
     return (ground.pga or 0) >= limit or (ground.pgv or 0) >= STRONG_PGV
 
 
-def _reason(new: Assessment, lowest: Damage, told: Delivery | None) -> Reason | None:
+def _reason(new: StoredAssessment, lowest: Damage, told: Delivery | None) -> Reason | None:
     """``told`` is the last that this recipient was sent of the event."""
     if told is None or told.damage is None or told.reason == "lowered":
         return "crossed" if reaches(new, lowest) else None

@@ -14,7 +14,7 @@ from urllib3 import exceptions
 from shm.alerts.failures import Mishandled, Refused, Undelivered
 from shm.config.alerts import AlertSettings, variable
 from shm.errors import InputError
-from shm.store.deliveries import Delivery
+from shm.store.sqlite.deliveries import Delivery
 from shm.version import __version__
 
 SECRET_VARIABLE = "SHM_WEBHOOK_SECRET"

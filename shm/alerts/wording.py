@@ -9,9 +9,9 @@ from itertools import groupby
 
 from shm.alerts.notices import Notice, Sensor
 from shm.assessment.damage import LEVELS, URGENCY
-from shm.assessment.result import Assessment
 from shm.config.settings import Settings
 from shm.i18n import Words
+from shm.store.entries import StoredAssessment
 
 # Their full-width forms read the same, and are markup or a mention to no chat service.
 _FULL_WIDTH = {ord(mark): ord(mark) + 0xFEE0 for mark in "<>&@*_~`[]|\\#:"}
@@ -37,7 +37,9 @@ class Wording:
     """The service shows text as it is."""
     room: int
 
-    def digest(self, message_id: str, events: Sequence[Assessment], news: Collection[str | None]) -> Message:
+    def digest(
+        self, message_id: str, events: Sequence[StoredAssessment], news: Collection[str | None]
+    ) -> Message:
         """The buildings of one earthquake, worst first. ``news`` are the ids of the events that changed."""
         _ = self.words
         worst = {event.building: event for event in sorted(events, key=_rank)}
@@ -50,7 +52,7 @@ class Wording:
             "Earthquake, provisional: {counts}" if provisional else "Earthquake, final: {counts}",
             counts=counts,
         )
-        start = min(event.start for event in events if event.start)
+        start = min(event.start for event in events)
         head = [_("Shaking began at {time}. Inspect in this order.", time=_clock(start))]
         if drill:
             title = f"{_('[DRILL]')} {title}"
@@ -110,7 +112,7 @@ class Wording:
         lines = [self.words("This is a test of the alerts. There has been no earthquake."), ""]
         return Message(message_id, f"shm: {self.words('Test')}", self._fitted(lambda _: lines, 1, message_id))
 
-    def _entry(self, place: int, event: Assessment, changed: bool) -> str:
+    def _entry(self, place: int, event: StoredAssessment, changed: bool) -> str:
         _ = self.words
         facts = [
             _(
@@ -137,7 +139,7 @@ class Wording:
             facts.append(_("JMA intensity {value}", value=event.ground.jma_class))
         elif event.ground.pga:
             facts.append(f"{event.ground.pga * 100:.0f} gal")
-        name = self._name(event.building or "") + (f" {_('(new)')}" if changed else "")
+        name = self._name(event.building) + (f" {_('(new)')}" if changed else "")
         return f"{place}. {name}\n   {'; '.join(facts)}\n   {self.dashboard}/events/{event.id}"
 
     def _sensor(self, sensor: Sensor) -> str:
@@ -164,7 +166,7 @@ class Wording:
         return body
 
 
-def _rank(event: Assessment) -> tuple[int, float]:
+def _rank(event: StoredAssessment) -> tuple[int, float]:
     return URGENCY.index(event.damage), event.priority
 
 

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import BinaryIO
 
 from shm.monitor.journal import CHECKPOINT, read_checkpoint, segments
-from shm.store.database import Database
-from shm.store.location import DATABASE
 from shm.store.share import SHARE, data_directories
+from shm.store.sqlite.database import Database
+from shm.store.sqlite.location import DATABASE
 
 
 def back_up(data_dir: Path, destination: Path) -> None:

@@ -3,10 +3,11 @@
 from contextlib import suppress
 
 from shm.errors import StoreUnavailable
+from shm.store.courier import Courier
 from shm.store.encoding import encode_entry
 from shm.store.notes import Heartbeat
-from shm.store.outbox import Courier, Outgoing
-from shm.store.sqlite import INFLUXDB_CHANNEL, SqliteStore
+from shm.store.sqlite.outbox import Outgoing
+from shm.store.sqlite.store import INFLUXDB_CHANNEL, SqliteStore
 
 
 def send(store: SqliteStore, courier: Courier, heartbeat: Heartbeat) -> None:

@@ -9,11 +9,11 @@ from shm.config.settings import Settings
 from shm.errors import InputError, StoreUnavailable
 from shm.monitor.decoder import Decoder
 from shm.store.handover import take_over
-from shm.store.influx import InfluxStore
-from shm.store.location import DATABASE
+from shm.store.influx.store import InfluxStore
 from shm.store.protocol import Store
 from shm.store.share import Share, data_directories, read_share, write_share
-from shm.store.sqlite import SqliteStore
+from shm.store.sqlite.location import DATABASE
+from shm.store.sqlite.store import SqliteStore
 
 log = logging.getLogger(__name__)
 

@@ -29,7 +29,7 @@ from shm.runtime.health import BEHIND_SECONDS, Problems
 from shm.runtime.metrics import Metrics
 from shm.runtime.worker import Worker
 from shm.store.entries import SensorState
-from shm.store.sqlite import SqliteStore
+from shm.store.sqlite.store import SqliteStore
 
 log = logging.getLogger(__name__)
 
@@ -67,8 +67,8 @@ class Monitor:
         resumed = self._ingest.recover()
         self._metrics.failures.labels("journal").inc(len(self._journal.damaged))
         for event in self._store.provisional_events():
-            building = self._settings.buildings_by_id.get(event.building or "")
-            if building and event.id and event.start and event.id not in resumed:
+            building = self._settings.buildings_by_id.get(event.building)
+            if building and event.id not in resumed:
                 self._assessor.abandoned(Identity(event.id, building, event.drill, event.start))
         self.capture_ambient()
         subscriber = self.subscriber = Subscriber(

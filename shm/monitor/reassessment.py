@@ -3,15 +3,15 @@
 from dataclasses import replace
 
 from shm.assessment.event import compute
-from shm.assessment.result import Assessment
 from shm.config.settings import Settings
 from shm.errors import InputError
 from shm.monitor.episode import Identity
 from shm.monitor.processes import Processes
 from shm.monitor.recorder import Outcome, Recorder
-from shm.monitor.standing import degradation_before, real_events
+from shm.monitor.standing import degradation_before
 from shm.motion.record import Record
-from shm.store.protocol import Store
+from shm.store.entries import StoredAssessment
+from shm.store.protocol import Store, all_events
 
 
 def evaluate(store: Store, identity: Identity, record: Record, processes: Processes | None = None) -> Outcome:
@@ -23,18 +23,18 @@ def evaluate(store: Store, identity: Identity, record: Record, processes: Proces
     return Outcome(assessment, spectra, record, left)
 
 
-def reassess(settings: Settings, store: Store, recorder: Recorder, event_id: str) -> list[Assessment]:
+def reassess(settings: Settings, store: Store, recorder: Recorder, event_id: str) -> list[StoredAssessment]:
     """New revisions of an event and, as they start from its damage, of the building's later real events."""
     event = store.event(event_id)
-    if event is None or event.building is None:
+    if event is None:
         raise InputError(f"there is no event {event_id!r}")
     building = settings.building(event.building)
     if event.status != "final" or store.waveform(event_id) is None:
         raise InputError(f"the event {event_id!r} has no waveform to assess, or is not final yet")
     floors = {sensor.id: sensor.floor for sensor in building.sensors}
     revised = []
-    for old in [event] if event.drill else reversed(list(real_events(store, building.id, event.start))):
-        assert old.id and old.start
+    later = all_events(store, building=building.id, drill=False, since=event.start)
+    for old in [event] if event.drill else reversed(list(later)):
         if old.status == "final" and (stored := store.waveform(old.id)):
             moved = (replace(c, floor=floors.get(c.sensor or "", c.floor)) for c in stored.components)
             kept = tuple(c for c in moved if c.floor <= building.model.storeys)

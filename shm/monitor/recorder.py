@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from functools import partial
+from typing import cast
 
 from shm.alerts.rules import alerts_for
 from shm.assessment.damage import URGENCY
@@ -20,10 +21,10 @@ from shm.monitor.standing import degradation_note, standing_after, standing_afte
 from shm.monitor.trend import event_points, trend_after_inspection, with_trend
 from shm.monitor.trigger import CLOSING_MARGIN
 from shm.motion.record import Record
-from shm.store.entries import Entry, Event
+from shm.store.entries import Entry, Event, StoredAssessment
 from shm.store.notes import Inspection, Note, Period
-from shm.store.outbox import Outgoing
-from shm.store.sqlite import SqliteStore
+from shm.store.sqlite.outbox import Outgoing
+from shm.store.sqlite.store import SqliteStore
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Recorder:
     def __init__(
         self,
         store: SqliteStore,
-        on_recorded: Callable[[Assessment], None] | None = None,
+        on_recorded: Callable[[StoredAssessment], None] | None = None,
         *,
         settings: Settings | None = None,
     ) -> None:
@@ -66,7 +67,7 @@ class Recorder:
             self._caught_up.add(identity.id)
             self._commit(Event(replace(_named(assessment, identity, stored), status="provisional")))
 
-    def final(self, identity: Identity, outcome: Outcome, end: datetime | None) -> Assessment:
+    def final(self, identity: Identity, outcome: Outcome, end: datetime | None) -> StoredAssessment:
         with self._lock:
             stored = self._store.event(identity.id)
             self._caught_up.discard(identity.id)
@@ -109,7 +110,7 @@ class Recorder:
         )
         shaking = [chunk for chunk in chunks if chunk.end > identity.start.timestamp()]
         for other in earlier.items:
-            if other.id is None or other.end is None or other.end <= identity.start:
+            if other.end is None or other.end <= identity.start:
                 continue
             if other.lower_bound and until > other.end:
                 continue  # it may hold what the other one lacks
@@ -125,18 +126,17 @@ class Recorder:
         if self._on_recorded:
             self._on_recorded(event.assessment)
 
-    def _messages(self, assessment: Assessment) -> list[Outgoing]:
+    def _messages(self, assessment: StoredAssessment) -> list[Outgoing]:
         """The retained topic holds the latest event, so an old one from a backlog must not replace it."""
         if not assessment.drill:
             for newest in self._store.events(building=assessment.building, drill=False, limit=1).items:
-                assert newest.start and assessment.start
                 if newest.id != assessment.id and newest.start > assessment.start:
                     return []
         return [retained(assessment)]
 
 
-def _named(assessment: Assessment, identity: Identity, stored: Assessment | None) -> Assessment:
-    return replace(
+def _named(assessment: Assessment, identity: Identity, stored: StoredAssessment | None) -> StoredAssessment:
+    named = replace(
         assessment,
         id=identity.id,
         building=identity.building.id,
@@ -144,3 +144,4 @@ def _named(assessment: Assessment, identity: Identity, stored: Assessment | None
         drill=identity.drill,
         revision=stored.revision + (stored.status == "final") if stored else 1,
     )
+    return cast(StoredAssessment, named)

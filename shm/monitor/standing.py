@@ -1,6 +1,5 @@
 """A building's state across events: its standing level, and the degradation that the next starts from."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
@@ -8,19 +7,18 @@ import numpy as np
 
 from shm.assessment import ranges
 from shm.assessment.damage import URGENCY
-from shm.assessment.result import Assessment
 from shm.assessment.verdict import Excursions
+from shm.store.entries import StoredAssessment
 from shm.store.notes import Degradation, Inspection, Standing
-from shm.store.protocol import Store, latest_note
+from shm.store.protocol import Store, all_events, latest_note
 
 _TICK = timedelta(microseconds=1)
 _RECENT_EVENTS = 20  # whose degradation is merged, as a backlog can deliver them out of order
 _CLEARING = ("none", "slight")  # findings that show the models' damage to be absent or repaired
 
 
-def standing_after(store: Store, assessment: Assessment) -> list[Standing]:
+def standing_after(store: Store, assessment: StoredAssessment) -> list[Standing]:
     """The new standing, if storing this assessment changes it."""
-    assert assessment.building and assessment.start
     old = latest_note(store, Standing, assessment.building)
     inspected = old.inspected if old else None
     if assessment.drill:
@@ -52,32 +50,21 @@ def degradation_before(store: Store, building: str, start: datetime) -> Excursio
     return merged
 
 
-def degradation_note(assessment: Assessment, excursions: Excursions) -> list[Degradation]:
+def degradation_note(assessment: StoredAssessment, excursions: Excursions) -> list[Degradation]:
     """Drills leave none, and nor does a record that is too wrong to assess."""
-    assert assessment.building and assessment.start
     if assessment.drill or assessment.probabilities is None:
         return []
     listed = {name: values.round(7).tolist() for name, values in excursions.items()}
     return [Degradation(assessment.building, assessment.start, listed)]
 
 
-def real_events(store: Store, building: str, since: datetime | None) -> Iterator[Assessment]:
-    """Newest first."""
-    cursor = None
-    while True:
-        page = store.events(building=building, drill=False, since=since, limit=500, cursor=cursor)
-        yield from page.items
-        if (cursor := page.next) is None:
-            return
-
-
-def _worst(store: Store, building: str, inspection: Inspection | None, fresh: Assessment | None) -> Standing:
+def _worst(
+    store: Store, building: str, inspection: Inspection | None, fresh: StoredAssessment | None
+) -> Standing:
     """``fresh`` stands in for the stored assessment of the same event."""
     inspected = inspection.time if inspection else None
-    events = {
-        event.id: event
-        for event in real_events(store, building, inspected and inspected - timedelta(hours=1))
-    }
+    since = inspected and inspected - timedelta(hours=1)  # no event lasts longer
+    events = {event.id: event for event in all_events(store, building=building, drill=False, since=since)}
     events |= {fresh.id: fresh} if fresh else {}
     candidates = [
         from_event(event, inspected) for event in events.values() if not _was_seen(event, inspected)
@@ -90,13 +77,12 @@ def _worst(store: Store, building: str, inspection: Inspection | None, fresh: As
     return max(candidates, key=_rank)
 
 
-def _was_seen(event: Assessment, inspected: datetime | None) -> bool:
+def _was_seen(event: StoredAssessment, inspected: datetime | None) -> bool:
     """An inspector cannot have seen the outcome of shaking that had not yet ended."""
     return bool(inspected and event.end and event.end <= inspected)
 
 
-def from_event(event: Assessment, inspected: datetime | None = None) -> Standing:
-    assert event.building and event.start
+def from_event(event: StoredAssessment, inspected: datetime | None = None) -> Standing:
     return Standing(
         event.building,
         event.start,

@@ -7,8 +7,8 @@ from functools import reduce
 from statistics import median
 
 from shm.assessment.periods import EVENT_LENGTHENING, contradiction, lengthening
-from shm.assessment.result import Assessment
 from shm.caveats import Caveat
+from shm.store.entries import StoredAssessment
 from shm.store.notes import Inspection, Note, Period, PeriodHistory, PeriodTrend
 from shm.store.protocol import Store, latest_note
 from shm.structures.building import Building
@@ -19,9 +19,8 @@ _PAGE = 1000
 _STEP = timedelta(milliseconds=1)
 
 
-def event_points(store: Store, event: Assessment) -> list[Period]:
+def event_points(store: Store, event: StoredAssessment) -> list[Period]:
     """Notes cannot be deleted, so a point that a new revision no longer has is replaced by an empty one."""
-    assert event.building and event.start
     if event.drill:
         return []
     found = {d.name: d.periods for d in event.directions if d.periods}

@@ -7,10 +7,9 @@ from typing import Any, TypeVar, get_type_hints
 import msgspec
 import numpy as np
 
-from shm.assessment.result import Assessment
 from shm.assessment.spectra import RecordSpectra
 from shm.motion.record import Component, Record
-from shm.store.entries import Entry, Event, SensorHealth, Summary
+from shm.store.entries import Entry, Event, SensorHealth, StoredAssessment, Summary
 from shm.store.notes import Note, kinds
 
 T = TypeVar("T")
@@ -72,7 +71,7 @@ def decode_entry(data: bytes) -> Entry:
         case "event":
             spectra = from_json(packed.spectra, RecordSpectra) if packed.spectra else None
             waveform = decode_waveform(packed.waveform) if packed.waveform else None
-            return Event(from_json(packed.body, Assessment), spectra, waveform)
+            return Event(from_json(packed.body, StoredAssessment), spectra, waveform)
         case "summary":
             return from_json(packed.body, Summary)
         case "health":

@@ -1,8 +1,8 @@
 """What the stores hold. Stored entries are read back into these classes, so a new field needs a default."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Generic, Literal, TypeVar
+from typing import TYPE_CHECKING, Generic, Literal, TypeVar
 
 from shm.assessment.result import Assessment
 from shm.assessment.spectra import RecordSpectra
@@ -14,11 +14,24 @@ T = TypeVar("T")
 SensorState = Literal["waiting", "online", "late", "noisy", "dead", "unmonitored"]
 
 
+if TYPE_CHECKING:
+
+    @dataclass(frozen=True, kw_only=True)
+    class StoredAssessment(Assessment):
+        """Tells the type checker that an event's assessment has these. The stores refuse one without."""
+
+        id: str = field()
+        building: str = field()
+        start: datetime = field()
+else:
+    StoredAssessment = Assessment
+
+
 @dataclass(frozen=True)
 class Event:
-    """An assessment whose id, building and start are set. A final one brings its spectra and waveform."""
+    """A stored assessment. A final one brings its spectra and waveform."""
 
-    assessment: Assessment
+    assessment: StoredAssessment
     spectra: RecordSpectra | None = None
     waveform: Record | None = None
     """The samples as they arrived: offsets and gravity included, NaN in gaps."""

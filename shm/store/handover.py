@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 
 from shm.store.entries import Entry, Event
 from shm.store.notes import Acknowledgement, Degradation, Inspection, Note, Period, PeriodTrend, Standing
-from shm.store.protocol import Store
+from shm.store.protocol import Store, all_events
 
 _KINDS: tuple[type[Note], ...] = (Inspection, Acknowledgement, Degradation, Period, PeriodTrend, Standing)
 _ALL = 1_000_000
@@ -35,15 +35,8 @@ def _copy_health(store: Store, source: Store, buildings: Collection[str]) -> Non
 
 
 def _events(store: Store, source: Store, building: str) -> Iterator[list[Entry]]:
-    cursor = None
-    while True:
-        page = source.events(building=building, drill=False, limit=500, cursor=cursor)
-        for event in page.items:
-            assert event.id
-            own = store.event(event.id)
-            if own and (own.revision, own.status == "final") >= (event.revision, event.status == "final"):
-                continue
+    for event in all_events(source, building=building, drill=False):
+        own = store.event(event.id)
+        if not own or (own.revision, own.status == "final") < (event.revision, event.status == "final"):
             earlier = [Event(old) for old in source.revisions(event.id) if old.revision < event.revision]
             yield [*earlier, Event(event, source.spectra(event.id), source.waveform(event.id))]
-        if (cursor := page.next) is None:
-            return

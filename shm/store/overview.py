@@ -7,7 +7,7 @@ from functools import cache
 from shm.config.partition import Partition, owner
 from shm.config.settings import Settings
 from shm.store.entries import SensorHealth
-from shm.store.influx import InfluxStore
+from shm.store.influx.store import InfluxStore
 from shm.store.notes import Heartbeat
 
 HEARTBEAT_SECONDS = 2.0

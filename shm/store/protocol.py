@@ -1,13 +1,12 @@
 """What SQLite and InfluxDB both answer. One contract test holds them to it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime
-from typing import Protocol
+from typing import Any, Protocol
 
-from shm.assessment.result import Assessment
 from shm.assessment.spectra import RecordSpectra
 from shm.motion.record import Record
-from shm.store.entries import Entry, Page, SensorHealth, Summary
+from shm.store.entries import Entry, Page, SensorHealth, StoredAssessment, Summary
 from shm.store.notes import N
 
 
@@ -15,7 +14,7 @@ class Store(Protocol):
     def write(self, entries: Sequence[Entry]) -> None:
         """Keep the entries. Writing one again replaces it, so redelivery is harmless."""
 
-    def event(self, event_id: str) -> Assessment | None: ...
+    def event(self, event_id: str) -> StoredAssessment | None: ...
 
     def events(
         self,
@@ -26,10 +25,10 @@ class Store(Protocol):
         until: datetime | None = None,
         limit: int = 50,
         cursor: str | None = None,
-    ) -> Page[Assessment]:
+    ) -> Page[StoredAssessment]:
         """Events that start in [since, until), newest first. A bad cursor raises InputError."""
 
-    def latest_events(self, *, drill: bool) -> dict[str, Assessment]:
+    def latest_events(self, *, drill: bool) -> dict[str, StoredAssessment]:
         """Each building's newest event."""
 
     def spectra(self, event_id: str) -> RecordSpectra | None: ...
@@ -48,7 +47,7 @@ class Store(Protocol):
     def sensor_health(self) -> list[SensorHealth]:
         """The newest report on each sensor."""
 
-    def revisions(self, event_id: str) -> list[Assessment]:
+    def revisions(self, event_id: str) -> list[StoredAssessment]:
         """Every final revision of an event, oldest first."""
 
     def notes(
@@ -71,3 +70,13 @@ class Store(Protocol):
 def latest_note(store: Store, kind: type[N], building: str) -> N | None:
     """One building's newest note of a kind."""
     return next(iter(store.notes(kind, building, limit=1)), None)
+
+
+def all_events(store: Store, **filters: Any) -> Iterator[StoredAssessment]:
+    """Those of ``Store.events``, newest first, through all its pages."""
+    while True:
+        page = store.events(limit=250, **filters)
+        yield from page.items
+        if page.next is None:
+            return
+        filters["cursor"] = page.next

@@ -9,8 +9,8 @@ import msgspec
 from shm.config.partition import DIRECTORY_PREFIX
 from shm.config.settings import Settings
 from shm.errors import InputError, StoreUnavailable
-from shm.store.location import DATABASE
-from shm.store.sqlite import SqliteStore
+from shm.store.sqlite.location import DATABASE
+from shm.store.sqlite.store import SqliteStore
 
 SHARE = "share.json"
 

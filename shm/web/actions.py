@@ -81,7 +81,7 @@ def action_routes(settings: Settings, store: Store, recorder: Recorder | None) -
             return forward(store, building_id, request, responder)
         standing = latest_note(store, Standing, building_id)
         event = store.event(responder.event or (standing and standing.event) or "")
-        if event is None or event.id is None or event.building != building_id:
+        if event is None or event.building != building_id:
             raise InputError("this building has no such event to acknowledge")
         damage = responder.damage or event.damage
         note = Acknowledgement(building_id, datetime.now(UTC), responder.by, event.id, damage)
@@ -94,7 +94,7 @@ def action_routes(settings: Settings, store: Store, recorder: Recorder | None) -
         if (event := store.event(event_id)) is None:
             raise HTTPException(404, f"there is no event {event_id!r}")
         if isinstance(store, Overview):
-            return forward(store, event.building or "", request)
+            return forward(store, event.building, request)
         return Json(Page(reassess(settings, store, writer(), event_id), None))
 
     return router

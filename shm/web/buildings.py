@@ -18,11 +18,11 @@ from shm.monitor.trend import trend_caveats
 from shm.motion.record import DIRECTIONS
 from shm.store.entries import Page, SensorHealth, SensorState, Summary
 from shm.store.notes import Inspection, N, Period, PeriodTrend, Standing
-from shm.store.ordering import (
+from shm.store.paging import (
     LONGEST_STEP,
     Position,
     from_microseconds,
-    make_cursor,
+    page,
     read_cursor,
     to_microseconds,
 )
@@ -34,8 +34,6 @@ from shm.web.responses import Json, problems
 
 _SECOND = 1_000_000  # µs
 _HOUR = 3600 * _SECOND
-_EARLIEST = to_microseconds(datetime.min.replace(tzinfo=UTC))
-_LATEST = to_microseconds(datetime.max.replace(tzinfo=UTC))
 
 _Reports = Mapping[tuple[str, str], SensorHealth]
 
@@ -103,9 +101,9 @@ def building_routes(settings: Settings, store: Store) -> APIRouter:
                 caveats(i, trends.get(i)),
                 reports,
             )
-            for i in ids[:limit]
+            for i in ids[: limit + 1]
         ]
-        return Json(Page(items, make_cursor(Position(0, items[-1].id)) if len(ids) > limit else None))
+        return Json(page(items, limit, lambda building: Position(0, building.id)))
 
     @router.get("/{building_id}", response_model=Building, responses=problems(404))
     def get_building(building_id: str) -> Json:
@@ -200,12 +198,9 @@ def note_page(
     until: datetime | None = None,
 ) -> Page[N]:
     if cursor is not None:
-        until = from_microseconds(max(_EARLIEST, min(read_cursor(cursor).start, _LATEST)))
+        until = from_microseconds(read_cursor(cursor).start)
     found = store.notes(kind, building, since=since, until=until, limit=limit + 1)
-    more = len(found) > limit
-    return Page(
-        found[:limit], make_cursor(Position(to_microseconds(found[limit - 1].time), "")) if more else None
-    )
+    return page(found, limit, lambda note: Position(to_microseconds(note.time), ""))
 
 
 def _step_for(span: int, points: int) -> int:
@@ -220,15 +215,13 @@ def _summary_page(
     store: Store, building: str, after: Position, until: datetime, limit: int, step: int | None
 ) -> Page[Summary]:
     """A page can end among the sensors of one time, so the next reads that time again and skips some."""
-    since = from_microseconds(max(_EARLIEST, min(after.start, _LATEST)))
+    since = from_microseconds(after.start)
     asked = limit + 1
     while True:
         found = store.summaries(building, since=since, until=until, limit=asked, step=step)
         fresh = [summary for summary in found if _position(summary) > after]
-        if len(fresh) > limit:
-            return Page(fresh[:limit], make_cursor(_position(fresh[limit - 1])))
-        if len(found) < asked:
-            return Page(fresh, None)
+        if len(fresh) > limit or len(found) < asked:
+            return page(fresh, limit, _position)
         asked *= 2
 
 

@@ -8,9 +8,9 @@ from urllib.parse import quote, urlsplit
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from shm.assessment.damage import LEVELS
-from shm.assessment.result import Assessment
 from shm.config.settings import Settings
 from shm.i18n import Words
+from shm.store.entries import StoredAssessment
 from shm.web.pages.rendering import at_least, percent
 
 CAP_TYPE = "application/cap+xml"
@@ -42,16 +42,16 @@ class Origin:
     def sender(self) -> str:
         return f"shm@{quote(urlsplit(self.url).hostname or '')}"
 
-    def address(self, event: Assessment) -> str:
+    def address(self, event: StoredAssessment) -> str:
         return f"{self.url}/api/v1/cap/{_segment(event)}/{event.revision}"
 
-    def name(self, event: Assessment) -> str:
+    def name(self, event: StoredAssessment) -> str:
         """Of the building, on one line."""
-        building = self.settings.buildings_by_id.get(event.building or "")
-        return " ".join(((building and building.name) or "").split()) or event.building or ""
+        building = self.settings.buildings_by_id.get(event.building)
+        return " ".join(((building and building.name) or "").split()) or event.building
 
 
-def message(origin: Origin, event: Assessment, earlier: Sequence[Assessment]) -> bytes:
+def message(origin: Origin, event: StoredAssessment, earlier: Sequence[StoredAssessment]) -> bytes:
     """One revision, which updates the ``earlier`` ones. The schema fixes the order of the elements."""
     alert = Element("alert", xmlns="urn:oasis:names:tc:emergency:cap:1.2")
     _add(
@@ -72,7 +72,9 @@ def message(origin: Origin, event: Assessment, earlier: Sequence[Assessment]) ->
     return _document(alert)
 
 
-def index(origin: Origin, events: Sequence[Assessment], words: Words, own: str, older: str | None) -> bytes:
+def index(
+    origin: Origin, events: Sequence[StoredAssessment], words: Words, own: str, older: str | None
+) -> bytes:
     """``own`` is the feed's address, and ``older`` that of its next page."""
     feed = Element("feed", {"xmlns": "http://www.w3.org/2005/Atom", "xml:lang": words.language})
     updated = max(map(_sent, events), default=datetime.now(UTC))
@@ -94,7 +96,7 @@ def index(origin: Origin, events: Sequence[Assessment], words: Words, own: str, 
     return _document(feed)
 
 
-def _info(info: Element, origin: Origin, event: Assessment, language: str) -> None:
+def _info(info: Element, origin: Origin, event: StoredAssessment, language: str) -> None:
     _, share = _LANGUAGES[language], _probability(event)
     response, urgency, severity = _CODES[event.damage]
     _add(
@@ -106,7 +108,7 @@ def _info(info: Element, origin: Origin, event: Assessment, language: str) -> No
         urgency=urgency,
         severity=severity,
         certainty="Unknown" if share is None else "Likely" if share > 0.5 else "Possible",
-        onset=_time(event.start) if event.start else None,
+        onset=_time(event.start),
         headline=_headline(_, origin, event),
         description=_description(_, event),
         instruction=_.advice(event.damage),
@@ -118,12 +120,12 @@ def _info(info: Element, origin: Origin, event: Assessment, language: str) -> No
             _add(SubElement(info, "parameter"), valueName=name, value=value)
     area = SubElement(info, "area")
     _add(area, areaDesc=origin.name(event))
-    place = origin.settings.buildings_by_id.get(event.building or "")
+    place = origin.settings.buildings_by_id.get(event.building)
     if place and place.latitude is not None and place.longitude is not None:
         _add(area, circle=f"{place.latitude:.6f},{place.longitude:.6f} {_RADIUS}")
 
 
-def _headline(_: Words, origin: Origin, event: Assessment) -> str:
+def _headline(_: Words, origin: Origin, event: StoredAssessment) -> str:
     level = _.level(event.damage)
     if event.lower_bound and event.damage in ("moderate", "severe"):
         level = _("{level} or worse", level=level)
@@ -131,7 +133,7 @@ def _headline(_: Words, origin: Origin, event: Assessment) -> str:
     return f"{drill}{level}: {origin.name(event)}"[:_HEADLINE_LENGTH]
 
 
-def _description(_: Words, event: Assessment) -> str:
+def _description(_: Words, event: StoredAssessment) -> str:
     lines = [_("These are drills, not real earthquakes.")] if event.drill else []
     lines.append(_("This is an estimate for one spell of shaking. An earlier one may have done worse."))
     if (share := _probability(event)) is not None:
@@ -144,7 +146,7 @@ def _description(_: Words, event: Assessment) -> str:
     return "\n".join(lines)
 
 
-def _probability(event: Assessment) -> float | None:
+def _probability(event: StoredAssessment) -> float | None:
     """That the headline holds."""
     if not event.probabilities or event.damage not in LEVELS:
         return None
@@ -153,19 +155,17 @@ def _probability(event: Assessment) -> float | None:
     return at_least(event.probabilities, event.damage)
 
 
-def _segment(event: Assessment) -> str:
-    return quote(event.id or "", safe="")
+def _segment(event: StoredAssessment) -> str:
+    return quote(event.id, safe="")
 
 
-def _identifier(event: Assessment) -> str:
+def _identifier(event: StoredAssessment) -> str:
     return f"{_segment(event)}.{event.revision}"
 
 
-def _sent(event: Assessment) -> datetime:
+def _sent(event: StoredAssessment) -> datetime:
     """An assessment has no time of issue. This one never changes, and an update's is later."""
-    ended = event.end or event.start
-    assert ended
-    return ended + timedelta(seconds=event.revision - 1)
+    return (event.end or event.start) + timedelta(seconds=event.revision - 1)
 
 
 def _time(time: datetime, utc: str = "-00:00") -> str:

@@ -3,10 +3,10 @@
 from fastapi import APIRouter, HTTPException
 
 from shm.config.settings import Settings
-from shm.store.deliveries import Delivery
 from shm.store.entries import Page
 from shm.store.protocol import Store
-from shm.store.sqlite import SqliteStore
+from shm.store.sqlite.deliveries import Delivery
+from shm.store.sqlite.store import SqliteStore
 from shm.web.buildings import require_building
 from shm.web.parameters import Cursor, Limit
 from shm.web.responses import Json, problems

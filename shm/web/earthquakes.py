@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from shm.assessment.damage import URGENCY, Damage
-from shm.assessment.result import Assessment
-from shm.store.entries import Page
-from shm.store.ordering import make_cursor, position
-from shm.store.protocol import Store
+from shm.store.entries import Page, StoredAssessment
+from shm.store.paging import make_cursor, position
+from shm.store.protocol import Store, all_events
 
 SEPARATION = timedelta(seconds=60)  # between starts; waves cross a region in less
 LONGEST = timedelta(minutes=15)  # so that one restless sensor cannot chain a day together
@@ -33,7 +32,7 @@ def earthquakes(store: Store, drill: bool, limit: int, cursor: str | None = None
     """Newest first."""
     found: list[Earthquake] = []
     count, last = 0, None
-    for events in _groups(_events(store, drill, cursor=cursor)):
+    for events in _groups(all_events(store, drill=drill, cursor=cursor)):
         if last is not None and (len(found) == limit or count >= _EVENTS_PER_PAGE):
             return Page(found, make_cursor(position(last)))
         found.append(summarise(events))
@@ -41,22 +40,22 @@ def earthquakes(store: Store, drill: bool, limit: int, cursor: str | None = None
     return Page(found, None)
 
 
-def events_around(store: Store, drill: bool, time: datetime) -> list[Assessment]:
+def events_around(store: Store, drill: bool, time: datetime) -> list[StoredAssessment]:
     """Those of the earthquake in which an event began at about ``time``."""
-    nearby = _events(store, drill, since=time - LONGEST, until=time + LONGEST + SEPARATION)
+    nearby = all_events(store, drill=drill, since=time - LONGEST, until=time + LONGEST + SEPARATION)
     groups = (
-        g for g in _groups(nearby) if _start(g[-1]) - SEPARATION / 2 <= time <= _start(g[0]) + SEPARATION / 2
+        g for g in _groups(nearby) if g[-1].start - SEPARATION / 2 <= time <= g[0].start + SEPARATION / 2
     )
     return next(groups, [])
 
 
-def summarise(events: list[Assessment]) -> Earthquake:
+def summarise(events: list[StoredAssessment]) -> Earthquake:
     worst = {event.building: event.damage for event in sorted(events, key=lambda e: URGENCY.index(e.damage))}
     counts = Counter(worst.values())
     strongest = max(events, key=lambda event: event.ground.jma_intensity or 0.0)
     return Earthquake(
-        _start(events[-1]),
-        _start(events[0]),
+        events[-1].start,
+        events[0].start,
         events[0].drill,
         any(event.status == "provisional" for event in events),
         strongest.ground.jma_class,
@@ -64,33 +63,12 @@ def summarise(events: list[Assessment]) -> Earthquake:
     )
 
 
-def _events(
-    store: Store,
-    drill: bool,
-    cursor: str | None = None,
-    since: datetime | None = None,
-    until: datetime | None = None,
-) -> Iterator[Assessment]:
-    while True:
-        page = store.events(drill=drill, since=since, until=until, limit=250, cursor=cursor)
-        yield from page.items
-        if (cursor := page.next) is None:
-            return
-
-
-def _groups(events: Iterator[Assessment]) -> Iterator[list[Assessment]]:
-    group: list[Assessment] = []
+def _groups(events: Iterator[StoredAssessment]) -> Iterator[list[StoredAssessment]]:
+    group: list[StoredAssessment] = []
     for event in events:
-        if group and (
-            _start(group[-1]) - _start(event) > SEPARATION or _start(group[0]) - _start(event) > LONGEST
-        ):
+        if group and (group[-1].start - event.start > SEPARATION or group[0].start - event.start > LONGEST):
             yield group
             group = []
         group.append(event)
     if group:
         yield group
-
-
-def _start(event: Assessment) -> datetime:
-    assert event.start is not None
-    return event.start

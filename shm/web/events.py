@@ -18,8 +18,8 @@ from shm.config.settings import Settings
 from shm.errors import InputError
 from shm.formats.export import WaveformFormat, export, of_sensor
 from shm.motion.record import Array, Component
-from shm.store.entries import Page
-from shm.store.ordering import to_microseconds
+from shm.store.entries import Page, StoredAssessment
+from shm.store.paging import to_microseconds
 from shm.store.protocol import Store
 from shm.web.buildings import require_building
 from shm.web.evidence import of_event
@@ -60,7 +60,7 @@ def require_history(settings: Settings, store: Store, building: str | None) -> N
 def event_routes(settings: Settings, store: Store) -> APIRouter:
     router = APIRouter(prefix="/events", tags=["events"], responses=problems(404, 422, 503))
 
-    def require_event(event_id: str) -> Assessment:
+    def require_event(event_id: str) -> StoredAssessment:
         if found := store.event(event_id):
             return found
         raise HTTPException(404, f"there is no event {event_id!r}")

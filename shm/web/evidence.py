@@ -9,6 +9,7 @@ from shm.assessment.result import Assessment
 from shm.assessment.spectra import RecordSpectra, event_spectra
 from shm.monitor.standing import degradation_before
 from shm.motion.record import Record
+from shm.store.entries import StoredAssessment
 from shm.store.notes import Standing
 from shm.store.protocol import Store, latest_note
 
@@ -19,16 +20,15 @@ class Evidence:
     record: Record | None = None
     spectra: RecordSpectra | None = None
     loops: Sequence[Loop] = ()
-    revisions: Sequence[Assessment] = ()
+    revisions: Sequence[StoredAssessment] = ()
 
 
 def of_record(assessment: Assessment, record: Record) -> Evidence:
     return Evidence(assessment, record, event_spectra(record, assessment), loops(assessment, record, {}))
 
 
-def of_event(store: Store, event: Assessment) -> Evidence:
+def of_event(store: Store, event: StoredAssessment) -> Evidence:
     """A reopened event still has its last revision's waveform, which is not what is now being assessed."""
-    assert event.id and event.building and event.start
     revisions = store.revisions(event.id)
     if event.status == "provisional" or (record := store.waveform(event.id)) is None:
         return Evidence(event, revisions=revisions)
@@ -36,9 +36,8 @@ def of_event(store: Store, event: Assessment) -> Evidence:
     return Evidence(event, record, store.spectra(event.id), loops(event, record, past), revisions)
 
 
-def worse_standing(store: Store, event: Assessment) -> Standing | None:
+def worse_standing(store: Store, event: StoredAssessment) -> Standing | None:
     """A mild aftershock must not read as the state of a building that the main shock damaged."""
-    assert event.building
     standing = None if event.drill else latest_note(store, Standing, event.building)
     if (
         standing

@@ -7,11 +7,12 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Response
 
 from shm.assessment.damage import LEVELS
-from shm.assessment.result import Assessment, Probabilities
+from shm.assessment.result import Probabilities
 from shm.config.settings import Settings
 from shm.errors import InputError
 from shm.formats.spreadsheet import to_csv
 from shm.motion.record import DIRECTIONS
+from shm.store.entries import StoredAssessment
 from shm.store.protocol import Store
 from shm.web.events import require_history
 from shm.web.parameters import Time
@@ -85,8 +86,8 @@ def _building_row(rank: int, entry: Entry, drill: bool) -> dict[str, Any]:
     return _row(_BUILDING_COLUMNS, vars(entry) | own, entry.probabilities)
 
 
-def _event_row(settings: Settings, event: Assessment) -> dict[str, Any]:
-    building = settings.buildings_by_id.get(event.building or "")
+def _event_row(settings: Settings, event: StoredAssessment) -> dict[str, Any]:
+    building = settings.buildings_by_id.get(event.building)
     own = {"name": building.name if building else None, "warnings": " ".join(event.warnings)}
     drifts = {
         f"{direction.name}_{method}_drift": answer.drift

@@ -6,9 +6,9 @@ from typing import Literal
 from fastapi import APIRouter, HTTPException, Request, Response
 
 from shm.assessment.damage import LEVELS, Damage
-from shm.assessment.result import Assessment
 from shm.config.settings import Settings
 from shm.i18n import Language, Words
+from shm.store.entries import StoredAssessment
 from shm.store.protocol import Store
 from shm.web import cap
 from shm.web.parameters import Cursor, Time
@@ -24,9 +24,9 @@ def feed_routes(settings: Settings, store: Store) -> APIRouter:
     def origin(request: Request) -> cap.Origin:
         return cap.Origin(settings, settings.http.public_url or str(request.base_url).rstrip("/"))
 
-    def finals(event: Assessment) -> list[Assessment]:
+    def finals(event: StoredAssessment) -> list[StoredAssessment]:
         if event.revision > 1:
-            return store.revisions(event.id or "")
+            return store.revisions(event.id)
         return [event] if event.status == "final" else []
 
     @router.get("", response_class=Response, responses={200: {"content": {cap.ATOM_TYPE: {}}}})

@@ -7,12 +7,12 @@ from datetime import datetime, timedelta
 from typing import Any, Literal
 
 from shm.assessment.damage import URGENCY, Damage
-from shm.assessment.result import Assessment, Probabilities
+from shm.assessment.result import Probabilities
 from shm.config.buildings import BuildingSettings
 from shm.config.settings import Settings
 from shm.monitor.standing import from_event
 from shm.monitor.trend import trend_caveats
-from shm.store.entries import SensorHealth
+from shm.store.entries import SensorHealth, StoredAssessment
 from shm.store.notes import Acknowledgement, PeriodTrend, Standing
 from shm.store.protocol import Store
 
@@ -95,7 +95,7 @@ def ranked(settings: Settings, store: Store, drills: bool = False) -> list[Entry
     )
 
 
-def of_events(settings: Settings, store: Store, events: list[Assessment]) -> list[Entry]:
+def of_events(settings: Settings, store: Store, events: list[StoredAssessment]) -> list[Entry]:
     """The configured buildings that had these events, each at its worst."""
     reports = sensor_reports(store)
     worst = {

@@ -8,7 +8,7 @@ from shm.alerts.alerting import Alerting
 from shm.monitor.episode import Identity
 from shm.monitor.recorder import Outcome, Recorder
 from shm.runtime import backoff
-from shm.store.location import open_store
+from shm.store.sqlite.location import open_store
 from tests.store.samples import assessment, at
 from tests.support.service import settings
 

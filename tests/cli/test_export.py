@@ -7,7 +7,7 @@ import pytest
 from shm.config.loader import load_settings
 from shm.service import Service
 from shm.store.entries import Event
-from shm.store.sqlite import SqliteStore
+from shm.store.sqlite.store import SqliteStore
 from tests.store.samples import assessment, waveform
 from tests.support.service import finals, get, publish
 from tests.support.streams import calm, messages, quake, sensed

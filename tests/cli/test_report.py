@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from shm.config.loader import load_settings
-from shm.store.location import open_store
+from shm.store.sqlite.location import open_store
 from tests.support.events import burst, stored
 
 CONFIG = """

@@ -7,8 +7,8 @@ from string import Template
 
 from shm.config.settings import InfluxSettings
 from shm.store.entries import Event, SensorHealth, Summary
-from shm.store.influx import InfluxStore
-from shm.store.influx_api import InfluxApi
+from shm.store.influx.api import InfluxApi
+from shm.store.influx.store import InfluxStore
 from shm.store.notes import Period, Standing
 from tests.store.samples import assessment, at
 

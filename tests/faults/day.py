@@ -17,9 +17,9 @@ from scipy import signal
 
 from shm.config.settings import InfluxSettings
 from shm.store.encoding import encode_waveform, to_json
-from shm.store.influx import InfluxStore
+from shm.store.influx.store import InfluxStore
 from shm.store.notes import Degradation, Standing
-from shm.store.sqlite import SqliteStore
+from shm.store.sqlite.store import SqliteStore
 from simulators.publisher import Publisher
 from tests.support import wait_for
 from tests.support.service import finals, get, metric

@@ -11,8 +11,8 @@ from pathlib import Path
 
 from shm.monitor.recorder import Recorder
 from shm.service import Service
-from shm.store.location import open_store
 from shm.store.notes import Acknowledgement, Inspection, Period
+from shm.store.sqlite.location import open_store
 from tests.support import free_port, wait_for
 from tests.support.service import events, metric, publish, settings
 from tests.support.streams import ANNEX, T0, calm, messages, quake, sensed

@@ -14,12 +14,12 @@ import pytest
 from shm.config.settings import InfluxSettings
 from shm.errors import StoreUnavailable
 from shm.service import Service
-from shm.store import influx_format
 from shm.store.encoding import to_json
 from shm.store.entries import Summary
-from shm.store.influx import InfluxStore
-from shm.store.location import open_store
+from shm.store.influx import versions
+from shm.store.influx.store import InfluxStore
 from shm.store.notes import kinds
+from shm.store.sqlite.location import open_store
 from tests.faults.day import SHM
 from tests.faults.released import SAVED, STREAM, configured
 from tests.support import wait_for
@@ -97,7 +97,7 @@ def test_a_bucket_is_migrated_once_and_is_then_refused_by_the_older_version(shar
 
     summary, migrated = Summary("annex", "base", SPAN["since"], 10, 0.1, 0.01), []
     store().write([summary])
-    monkeypatch.setattr(influx_format, "MIGRATIONS", [migrated.append])
+    monkeypatch.setattr(versions, "MIGRATIONS", [migrated.append])
     assert store().summaries("annex", **SPAN) == [summary] and not migrated
     for _ in range(2):
         store().write([summary])

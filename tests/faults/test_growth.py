@@ -11,13 +11,13 @@ from types import FunctionType, ModuleType
 import numpy as np
 
 from shm.monitor.chunk import Chunk
-from shm.store import database, retention
-from shm.store.deliveries import Delivery, Parcel
 from shm.store.encoding import decode_entry
 from shm.store.entries import Event, SensorHealth, Summary
 from shm.store.notes import Inspection, PeriodTrend
-from shm.store.outbox import Outgoing
-from shm.store.sqlite import INFLUXDB_CHANNEL, SqliteStore
+from shm.store.sqlite import database, retention
+from shm.store.sqlite.deliveries import Delivery, Parcel
+from shm.store.sqlite.outbox import Outgoing
+from shm.store.sqlite.store import INFLUXDB_CHANNEL, SqliteStore
 from tests.support.streams import T0, WITH_ROOF, Rig, calm, messages, quake, sensed
 
 HOUR, RATE, STEP = 3600, 10, 60  # a slow sensor with long messages, to keep the test short

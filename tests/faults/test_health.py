@@ -14,7 +14,7 @@ from shm.runtime.health import Problems
 from shm.runtime.metrics import Metrics
 from shm.runtime.worker import Worker
 from shm.service import Service
-from shm.store.sqlite import SqliteStore
+from shm.store.sqlite.store import SqliteStore
 from tests.support import wait_for
 from tests.support.service import events, finals, get, metric, publish, settings
 from tests.support.streams import ANNEX, WITH_ROOF, Rig, calm, messages, quake, sensed

@@ -11,7 +11,7 @@ import shm
 from shm.cli.main import app
 from shm.config.settings import InfluxSettings
 from shm.service import Service
-from shm.store.influx import InfluxStore
+from shm.store.influx.store import InfluxStore
 from shm.store.notes import Inspection, Standing
 from tests.support.service import events, finals, get, publish, settings
 from tests.support.streams import T0, calm, messages, quake, sensed

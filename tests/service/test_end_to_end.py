@@ -8,7 +8,7 @@ import pytest
 import shm
 from shm.config.settings import InfluxSettings
 from shm.service import Service
-from shm.store.influx import InfluxStore
+from shm.store.influx.store import InfluxStore
 from simulators.publisher import Publisher
 from tests.support import wait_for
 from tests.support.malformed import GOOD, MALFORMED

@@ -16,8 +16,8 @@ from shm.config.partition import Partition
 from shm.errors import InputError
 from shm.monitor.standing import degradation_before
 from shm.service import Service
-from shm.store.location import open_store
 from shm.store.notes import Standing
+from shm.store.sqlite.location import open_store
 from tests.support import free_port, wait_for
 from tests.support.processes import Served
 from tests.support.receivers import receiving

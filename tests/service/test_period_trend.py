@@ -8,7 +8,7 @@ import pytest
 from shm.config.settings import InfluxSettings
 from shm.monitor.trend import BASELINE, RECENT
 from shm.service import Service
-from shm.store.influx import InfluxStore
+from shm.store.influx.store import InfluxStore
 from shm.store.notes import PeriodTrend
 from tests.service.test_building_state import inspect, post
 from tests.support import wait_for

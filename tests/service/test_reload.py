@@ -7,7 +7,7 @@ import numpy as np
 
 from shm.config.loader import load_settings
 from shm.service import Service
-from shm.store.location import open_store
+from shm.store.sqlite.location import open_store
 from simulators.publisher import Publisher
 from tests.support import wait_for
 from tests.support.processes import Served

@@ -3,8 +3,8 @@ from uuid import uuid4
 import pytest
 
 from shm.config.settings import InfluxSettings
-from shm.store.influx import InfluxStore
-from shm.store.sqlite import SqliteStore
+from shm.store.influx.store import InfluxStore
+from shm.store.sqlite.store import SqliteStore
 from tests.support.servers import InfluxDb
 
 

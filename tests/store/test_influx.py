@@ -3,15 +3,15 @@ from contextlib import closing
 import pytest
 
 from shm.config.settings import InfluxSettings
-from shm.errors import StoreUnavailable
+from shm.errors import Rejected, StoreUnavailable
+from shm.store.courier import Courier
 from shm.store.encoding import encode_entry
 from shm.store.entries import Event, SensorHealth, Summary
-from shm.store.influx import InfluxStore
-from shm.store.influx_api import InfluxApi
-from shm.store.influx_points import note_line
+from shm.store.influx.api import InfluxApi
+from shm.store.influx.points import note_line
+from shm.store.influx.store import InfluxStore
 from shm.store.notes import Standing
-from shm.store.outbox import Courier, Rejected
-from shm.store.sqlite import SqliteStore
+from shm.store.sqlite.store import SqliteStore
 from tests.store.samples import assessment, at, spectra, waveform
 from tests.support import wait_for
 from tests.support.servers import InfluxDb

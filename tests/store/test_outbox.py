@@ -5,10 +5,12 @@ from contextlib import closing
 
 import pytest
 
+from shm.errors import Rejected
 from shm.runtime import backoff
-from shm.store import outbox
-from shm.store.outbox import Courier, Outgoing, Rejected
-from shm.store.sqlite import SqliteStore
+from shm.store.courier import Courier
+from shm.store.sqlite import outbox
+from shm.store.sqlite.outbox import Outgoing
+from shm.store.sqlite.store import SqliteStore
 from tests.support import wait_for
 
 

@@ -7,10 +7,10 @@ import pytest
 
 from shm.errors import InputError, StoreUnavailable
 from shm.motion.record import Component, Record
-from shm.store import database, retention
 from shm.store.entries import Event, SensorHealth, Summary
-from shm.store.outbox import Outgoing
-from shm.store.sqlite import SqliteStore
+from shm.store.sqlite import database, retention
+from shm.store.sqlite.outbox import Outgoing
+from shm.store.sqlite.store import SqliteStore
 from tests.store.samples import assessment, at, waveform
 
 

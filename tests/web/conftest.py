@@ -6,7 +6,7 @@ from prometheus_client import CollectorRegistry
 
 from shm.config.settings import Settings
 from shm.runtime.health import Health
-from shm.store.sqlite import SqliteStore
+from shm.store.sqlite.store import SqliteStore
 from shm.web.app import create_app
 
 SENSORS = [{"id": "base"}, {"id": "roof", "floor": 7}]

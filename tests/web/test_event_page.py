@@ -17,7 +17,7 @@ from shm.monitor.episode import Identity
 from shm.monitor.recorder import Outcome, Recorder
 from shm.motion.record import Record
 from shm.runtime.health import Health
-from shm.store.location import open_store
+from shm.store.sqlite.location import open_store
 from shm.web.app import create_app
 from shm.web.server import WebServer
 from tests.store.samples import assessment

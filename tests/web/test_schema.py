@@ -13,7 +13,7 @@ from schemathesis.generation import GenerationMode
 
 from shm.monitor.recorder import Recorder
 from shm.runtime.health import Health
-from shm.store.location import open_store
+from shm.store.sqlite.location import open_store
 from shm.web.app import create_app
 from tests.support.access import WRITE, bearer, set_tokens
 from tests.support.events import START, burst, stored

@@ -13,8 +13,8 @@ from prometheus_client import CollectorRegistry
 
 from shm.monitor.recorder import Recorder
 from shm.runtime.health import Health
-from shm.store.location import open_store
 from shm.store.notes import Inspection
+from shm.store.sqlite.location import open_store
 from shm.web.app import create_app
 from shm.web.server import WebServer
 from tests.support.access import READ, WRITE, set_tokens

@@ -21,8 +21,8 @@ def backup(
     from shm.config.loader import load_settings
     from shm.errors import StoreUnavailable
     from shm.monitor.backup import back_up
-    from shm.store.location import DATABASE
     from shm.store.share import data_directories
+    from shm.store.sqlite.location import DATABASE
 
     data_dir = load_settings(config).data_dir
     try:

@@ -29,8 +29,8 @@ def export(
 ) -> None:
     """Write an event's waveform as CSV or miniSEED. The service may be running."""
     from shm.config.loader import load_settings
-    from shm.store.location import DATABASE
     from shm.store.share import holding
+    from shm.store.sqlite.location import DATABASE
 
     if output.suffix.lower() not in _FORMATS:
         raise InputError(f"{output}: the name gives the format; end it in .csv or .mseed")
@@ -45,7 +45,7 @@ def export(
 def reading(path: Path) -> Iterator["Store"]:
     """The store of a service that may be running."""
     from shm.errors import StoreUnavailable
-    from shm.store.sqlite import SqliteStore
+    from shm.store.sqlite.store import SqliteStore
 
     try:
         with closing(SqliteStore(path, read_only=True)) as store:

@@ -25,14 +25,14 @@ def reassess(
     from shm.errors import StoreUnavailable
     from shm.monitor import reassessment
     from shm.monitor.recorder import Recorder
-    from shm.store.location import open_store
     from shm.store.share import holding
+    from shm.store.sqlite.location import open_store
 
     settings = holding(load_settings(config), printable(event), to_change=True)
     try:
         with closing(open_store(settings, must_exist=True)) as store:
             revised = reassessment.reassess(settings, store, Recorder(store, settings=settings), event)
-            before = [store.revisions(str(new.id))[-2] for new in revised]
+            before = [store.revisions(new.id)[-2] for new in revised]
     except StoreUnavailable as error:
         raise InputError(f"data_dir: {error}") from None
     if as_json:

@@ -70,8 +70,8 @@ def report(**values: Any) -> None:
 
 def _of_event(event_id: str, config: Path, output: Path | None, language: Language) -> None:
     from shm.config.loader import load_settings
-    from shm.store.location import DATABASE
     from shm.store.share import holding
+    from shm.store.sqlite.location import DATABASE
     from shm.web import event_view, evidence
 
     try:

@@ -9,9 +9,10 @@ from fastapi import APIRouter, File, HTTPException, Request, Response
 from fastapi.responses import HTMLResponse
 from markupsafe import Markup
 
-from shm.assessment.result import Assessment
 from shm.config.settings import Settings
 from shm.i18n import Language
+from shm.store.encoding import from_json, to_json
+from shm.store.entries import StoredAssessment
 from shm.store.protocol import Store
 from shm.structures.wood import WOOD_TYPES
 from shm.web.event_view import details, report, title_of
@@ -30,7 +31,7 @@ _TIME_SERVED = re.compile(rb'<p id="offline".*?</p>', re.DOTALL)
 def event_pages(settings: Settings, store: Store) -> APIRouter:
     router = APIRouter()
 
-    def require_event(event_id: str) -> Assessment:
+    def require_event(event_id: str) -> StoredAssessment:
         if found := store.event(event_id):
             return found
         raise HTTPException(404, f"there is no event {event_id!r}")
@@ -38,7 +39,7 @@ def event_pages(settings: Settings, store: Store) -> APIRouter:
     @lru_cache(maxsize=32)
     def details_of(event_json: str, language: Language) -> Markup:
         """Kept, so that polling runs no time-history. Any change to the event is a change of key."""
-        return details(of_event(store, Assessment.from_json(event_json)), language)
+        return details(of_event(store, from_json(event_json, StoredAssessment)), language)
 
     @router.get("/events/{event_id}")
     def event_page(request: Request, event_id: str) -> Response:
@@ -50,7 +51,7 @@ def event_pages(settings: Settings, store: Store) -> APIRouter:
             title=title_of(settings, event),
             configured=event.building in settings.buildings_by_id,
             worse=worse_standing(store, event),
-            details=details_of(event.to_json(), words_for(request).language),
+            details=details_of(to_json(event), words_for(request).language),
         )
         return _unless_unchanged(request, response)
 

@@ -8,10 +8,10 @@ from typing import Literal
 
 from shm.assessment.damage import Damage
 from shm.assessment.result import Status
-from shm.store.database import Database
 from shm.store.encoding import from_json, to_json
 from shm.store.entries import Page
-from shm.store.ordering import Position, make_cursor, read_cursor, require_limit, to_microseconds
+from shm.store.paging import Position, page, read_cursor, require_limit, to_microseconds
+from shm.store.sqlite.database import Database
 
 Kind = Literal["assessment", "sensors", "heartbeat", "test"]
 Reason = Literal["crossed", "worsened", "final", "revised", "lowered"]
@@ -129,8 +129,8 @@ class Deliveries:
         where = " AND ".join(filters) or "TRUE"
         query = f"SELECT number, delivery FROM deliveries WHERE {where} ORDER BY number DESC LIMIT ?"
         rows = self._database.rows(query, *filters.values(), limit + 1)
-        following = make_cursor(Position(rows[limit - 1][0], "")) if len(rows) > limit else None
-        return Page([from_json(text, Delivery) for _, text in rows[:limit]], following)
+        found = page(rows, limit, lambda row: Position(row[0], ""))
+        return Page([from_json(text, Delivery) for _, text in found.items], found.next)
 
     def _select(self, where: str, *values: object) -> list[Delivery]:
         rows = self._database.rows(f"SELECT delivery FROM deliveries WHERE {where}", *values)

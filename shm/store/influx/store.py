@@ -5,34 +5,19 @@ import threading
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 
-from shm.assessment.result import Assessment
 from shm.assessment.spectra import RecordSpectra
 from shm.config.settings import InfluxSettings
+from shm.errors import Rejected
 from shm.motion.record import Record
 from shm.store.encoding import decode_entry, decode_waveform, from_json
-from shm.store.entries import Entry, Event, Page, SensorHealth, Summary
-from shm.store.influx_api import InfluxApi, Row
-from shm.store.influx_format import Format
-from shm.store.influx_latest import HEALTH, Latest
-from shm.store.influx_points import (
-    drill_tag,
-    event_lines,
-    health_line,
-    join_parts,
-    note_line,
-    summary_line,
-)
-from shm.store.influx_times import DAY, LAST_TIME, SPAN, clamp, nanoseconds, neighbours, place
+from shm.store.entries import Entry, Event, Page, SensorHealth, StoredAssessment, Summary
+from shm.store.influx.api import InfluxApi, Row
+from shm.store.influx.latest import HEALTH, Latest
+from shm.store.influx.points import drill_tag, event_lines, health_line, join_parts, note_line, summary_line
+from shm.store.influx.times import DAY, LAST_TIME, SPAN, clamp, nanoseconds, neighbours, place
+from shm.store.influx.versions import Format
 from shm.store.notes import N, Note
-from shm.store.ordering import (
-    from_microseconds,
-    page,
-    position,
-    read_cursor,
-    require_limit,
-    require_step,
-)
-from shm.store.outbox import Rejected
+from shm.store.paging import from_microseconds, page, position, read_cursor, require_limit, require_step
 
 _CURRENT = '"current" = true'
 # The mean square follows from these without a subquery, which not every version of InfluxDB has.
@@ -61,9 +46,9 @@ class InfluxStore:
             raise Rejected(f"the entry cannot be read: {error}") from error
         self.write(entries)
 
-    def event(self, event_id: str) -> Assessment | None:
+    def event(self, event_id: str) -> StoredAssessment | None:
         row = self._find(event_id)
-        return from_json(row["json"], Assessment) if row else None
+        return from_json(row["json"], StoredAssessment) if row else None
 
     def events(
         self,
@@ -74,7 +59,7 @@ class InfluxStore:
         until: datetime | None = None,
         limit: int = 50,
         cursor: str | None = None,
-    ) -> Page[Assessment]:
+    ) -> Page[StoredAssessment]:
         require_limit(limit)
         given = {"building": building, "drill": None if drill is None else drill_tag(drill)}
         tags = {name: value for name, value in given.items() if value is not None}
@@ -93,22 +78,22 @@ class InfluxStore:
             edge = position(older[-1]).start * 1000
             older += self._newest(tags, edge, edge + 1000)
         distinct = {assessment.id: assessment for assessment in found + older}
-        return page(sorted(distinct.values(), key=position, reverse=True), limit)
+        return page(sorted(distinct.values(), key=position, reverse=True), limit, position)
 
-    def latest_events(self, *, drill: bool) -> dict[str, Assessment]:
+    def latest_events(self, *, drill: bool) -> dict[str, StoredAssessment]:
         rows = self._select(
             f'SELECT "json" FROM assessment WHERE drill = $drill AND {_CURRENT} '
             "GROUP BY building ORDER BY time DESC LIMIT 1",
             {"drill": drill_tag(drill)},
         )
-        latest = {row["building"]: from_json(row["json"], Assessment) for row in rows}
+        latest = {row["building"]: from_json(row["json"], StoredAssessment) for row in rows}
         for building in (row["building"] for row in rows if row["time"] % 1000):  # it shares its start
             (latest[building],) = self.events(building=building, drill=drill, limit=1).items
         return latest
 
-    def revisions(self, event_id: str) -> list[Assessment]:
+    def revisions(self, event_id: str) -> list[StoredAssessment]:
         """Every final revision of an event, oldest first."""
-        revisions = [from_json(row["json"], Assessment) for row in self._attached("revision", event_id)]
+        revisions = [from_json(row["json"], StoredAssessment) for row in self._attached("revision", event_id)]
         return sorted(revisions, key=lambda assessment: assessment.revision)
 
     def spectra(self, event_id: str) -> RecordSpectra | None:
@@ -181,20 +166,22 @@ class InfluxStore:
             else:
                 yield summary_line(entry) if isinstance(entry, Summary) else health_line(entry)
 
-    def _newest(self, tags: Mapping[str, str], since: int, until: int, limit: int = 0) -> list[Assessment]:
+    def _newest(
+        self, tags: Mapping[str, str], since: int, until: int, limit: int = 0
+    ) -> list[StoredAssessment]:
         """To InfluxDB a limit of 0 is no limit."""
         where = " AND ".join([_CURRENT, SPAN, *(f"{name} = ${name}" for name in tags)])
         query = f'SELECT "json" FROM assessment WHERE {where} ORDER BY time DESC LIMIT {limit:d}'
         rows = self._select(query, {**tags, "since": since, "until": until})
-        return [from_json(row["json"], Assessment) for row in rows]
+        return [from_json(row["json"], StoredAssessment) for row in rows]
 
     def _newest_by_stages(
         self, tags: Mapping[str, str], since: int, until: int, limit: int
-    ) -> list[Assessment]:
+    ) -> list[StoredAssessment]:
         """Whatever the limit, InfluxDB opens every series in every shard of a span. So begin short."""
         if "building" in tags:
             return self._newest(tags, since, until, limit)
-        found: list[Assessment] = []
+        found: list[StoredAssessment] = []
         begin, reach = min(until, nanoseconds(datetime.now(UTC))), DAY
         while until > since and len(found) < limit:
             begin = max(since, begin - reach)

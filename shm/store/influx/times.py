@@ -4,10 +4,10 @@ from collections import defaultdict
 from datetime import datetime
 from itertools import count
 
-from shm.assessment.result import Assessment
-from shm.store.influx_api import InfluxApi, Row
-from shm.store.influx_points import Placement, drill_tag
-from shm.store.ordering import position, to_microseconds
+from shm.store.entries import StoredAssessment
+from shm.store.influx.api import InfluxApi, Row
+from shm.store.influx.points import Placement, drill_tag
+from shm.store.paging import position, to_microseconds
 
 LAST_TIME = 9 * 10**18  # ns; about as far from 1970 as InfluxDB can count
 DAY = 86_400 * 10**9  # ns; an event lasts an hour at most, so its start never moves further
@@ -25,19 +25,19 @@ def clamp(time: int) -> int:
     return max(-LAST_TIME, min(time, LAST_TIME))
 
 
-def neighbours(api: InfluxApi, assessments: list[Assessment]) -> _Known:
+def neighbours(api: InfluxApi, assessments: list[StoredAssessment]) -> _Known:
     """The stored points that these assessments could replace or collide with."""
     known: _Known = defaultdict(dict)
     starts = [position(assessment).start * 1000 for assessment in assessments]
     if starts:
         span = {"since": clamp(min(starts) - DAY), "until": clamp(max(starts) + DAY)}
         query = f"SELECT id, home FROM assessment WHERE ({{buildings}}) AND {SPAN} GROUP BY building, drill"
-        for row in api.select_buildings(query, {a.building or "" for a in assessments}, span):
+        for row in api.select_buildings(query, {a.building for a in assessments}, span):
             known[row["building"], row["drill"]][row["time"]] = row
     return known
 
 
-def place(assessment: Assessment, known: _Known) -> Placement:
+def place(assessment: StoredAssessment, known: _Known) -> Placement:
     """Choose the times of an event's points, and note them for the rest of the batch.
 
     A point overwrites any other of its series and time, so a time once given stays with that event.

@@ -9,8 +9,7 @@ from influxdb_client.rest import ApiException
 from urllib3.exceptions import HTTPError
 
 from shm.config.settings import InfluxSettings
-from shm.errors import StoreUnavailable
-from shm.store.outbox import Rejected
+from shm.errors import Rejected, StoreUnavailable
 
 Row = dict[str, Any]
 

@@ -6,16 +6,12 @@ from collections.abc import Callable, Sequence
 from datetime import datetime
 from pathlib import Path
 
-from shm.assessment.result import Assessment
 from shm.assessment.spectra import RecordSpectra
 from shm.motion.record import Record
-from shm.store import retention
-from shm.store.database import Database
-from shm.store.deliveries import Deliveries, Parcel
 from shm.store.encoding import decode_waveform, encode_entry, encode_waveform, from_json, to_json
-from shm.store.entries import Entry, Event, Page, SensorHealth, Summary
+from shm.store.entries import Entry, Event, Page, SensorHealth, StoredAssessment, Summary
 from shm.store.notes import N, Note
-from shm.store.ordering import (
+from shm.store.paging import (
     from_microseconds,
     page,
     position,
@@ -24,7 +20,10 @@ from shm.store.ordering import (
     require_step,
     to_microseconds,
 )
-from shm.store.outbox import Outbox, Outgoing
+from shm.store.sqlite import retention
+from shm.store.sqlite.database import Database
+from shm.store.sqlite.deliveries import Deliveries, Parcel
+from shm.store.sqlite.outbox import Outbox, Outgoing
 
 INFLUXDB_CHANNEL = "influxdb"
 
@@ -106,7 +105,7 @@ class SqliteStore:
         self.deliveries.announce(parcels)
         self.outbox.announce({row.channel for row in queued})
 
-    def event(self, event_id: str) -> Assessment | None:
+    def event(self, event_id: str) -> StoredAssessment | None:
         return next(iter(self._assessments("SELECT assessment FROM events WHERE id = ?", event_id)), None)
 
     def events(
@@ -118,7 +117,7 @@ class SqliteStore:
         until: datetime | None = None,
         limit: int = 50,
         cursor: str | None = None,
-    ) -> Page[Assessment]:
+    ) -> Page[StoredAssessment]:
         require_limit(limit)
         filters: dict[str, tuple[object, ...]] = {}
         if building is not None:
@@ -134,18 +133,18 @@ class SqliteStore:
         where = " AND ".join(filters) or "TRUE"
         query = f"SELECT assessment FROM events WHERE {where} ORDER BY start DESC, id DESC LIMIT ?"
         values = [value for group in filters.values() for value in group]
-        return page(self._assessments(query, *values, limit + 1), limit)
+        return page(self._assessments(query, *values, limit + 1), limit, position)
 
-    def latest_events(self, *, drill: bool) -> dict[str, Assessment]:
+    def latest_events(self, *, drill: bool) -> dict[str, StoredAssessment]:
         rows = self._database.rows(_LATEST_EVENTS, drill)
-        return {building: from_json(text, Assessment) for building, text in rows}
+        return {building: from_json(text, StoredAssessment) for building, text in rows}
 
-    def provisional_events(self) -> list[Assessment]:
+    def provisional_events(self) -> list[StoredAssessment]:
         """Events that have not been closed, oldest first."""
         query = "SELECT assessment FROM events WHERE status = 'provisional' ORDER BY start, id"
         return self._assessments(query)
 
-    def revisions(self, event_id: str) -> list[Assessment]:
+    def revisions(self, event_id: str) -> list[StoredAssessment]:
         """Every final revision of an event, oldest first."""
         query = "SELECT assessment FROM revisions WHERE event = ? ORDER BY revision"
         return self._assessments(query, event_id)
@@ -214,8 +213,8 @@ class SqliteStore:
     def close(self) -> None:
         self._database.close()
 
-    def _assessments(self, query: str, *values: object) -> list[Assessment]:
-        return [from_json(text, Assessment) for (text,) in self._database.rows(query, *values)]
+    def _assessments(self, query: str, *values: object) -> list[StoredAssessment]:
+        return [from_json(text, StoredAssessment) for (text,) in self._database.rows(query, *values)]
 
 
 def _write_event(connection: sqlite3.Connection, event: Event) -> None:
@@ -244,7 +243,6 @@ def _write_summary(connection: sqlite3.Connection, summary: Summary) -> None:
 
 def _write_health(connection: sqlite3.Connection, health: SensorHealth) -> None:
     row = (to_microseconds(health.time), health.building, health.sensor, to_json(health))
-    connection.execute("REPLACE INTO health_history VALUES (?, ?, ?, ?)", row)
     connection.execute(
         "INSERT INTO health VALUES (?, ?, ?, ?) ON CONFLICT (building, sensor) "
         "DO UPDATE SET time = excluded.time, body = excluded.body WHERE excluded.time >= time",

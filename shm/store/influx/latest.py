@@ -8,10 +8,10 @@ from collections.abc import Iterator, Sequence
 
 from shm.store.encoding import to_json
 from shm.store.entries import Entry, SensorHealth
-from shm.store.influx_api import InfluxApi, Row
-from shm.store.influx_points import line
+from shm.store.influx.api import InfluxApi, Row
+from shm.store.influx.points import line
 from shm.store.notes import Note, kinds
-from shm.store.ordering import to_microseconds
+from shm.store.paging import to_microseconds
 
 HEALTH = "sensor_health"
 

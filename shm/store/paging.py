@@ -1,19 +1,20 @@
 """The order of events, by start and then by id, and the cursors that mark a place in it."""
 
 import base64
+from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 from typing import Annotated, NamedTuple
 
 import msgspec
 
-from shm.assessment.result import Assessment
 from shm.errors import InputError
-from shm.store.entries import Page
+from shm.store.entries import Page, StoredAssessment, T
 
 LONGEST_STEP = 366 * 86_400  # s
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
+_FIRST, _LAST = ((edge.replace(tzinfo=UTC) - _EPOCH) // _MICROSECOND for edge in (datetime.min, datetime.max))  # noqa: DTZ901
 _Cursor = tuple[Annotated[int, msgspec.Meta(ge=-(2**62), le=2**62)], str]
 
 
@@ -29,11 +30,12 @@ def to_microseconds(time: datetime) -> int:
 
 
 def from_microseconds(count: int) -> datetime:
-    return _EPOCH + count * _MICROSECOND
+    """A count beyond the calendar, as a forged cursor may hold, gives its first or last moment."""
+    return _EPOCH + max(_FIRST, min(count, _LAST)) * _MICROSECOND
 
 
-def position(assessment: Assessment) -> Position:
-    if not assessment.id or not assessment.building or assessment.start is None:
+def position(assessment: StoredAssessment) -> Position:
+    if not assessment.id or not assessment.building or not assessment.start:
         raise ValueError("an event needs its id, building and start")
     return Position(to_microseconds(assessment.start), assessment.id)
 
@@ -59,8 +61,6 @@ def require_step(step: int | None) -> None:
         raise InputError(f"step is {step} s; give 1 to {LONGEST_STEP}")
 
 
-def page(events: list[Assessment], limit: int) -> Page[Assessment]:
-    """The first ``limit`` of the ordered events, with a cursor if any are left over."""
-    if len(events) <= limit:
-        return Page(events, None)
-    return Page(events[:limit], make_cursor(position(events[limit - 1])))
+def page(items: list[T], limit: int, place: Callable[[T], Position]) -> Page[T]:
+    """The first ``limit`` of the ordered items, with a cursor if any are left over."""
+    return Page(items[:limit], make_cursor(place(items[limit - 1])) if len(items) > limit else None)

@@ -8,13 +8,12 @@ from dataclasses import dataclass
 from influxdb_client import Point
 
 from shm.assessment.damage import LEVELS, URGENCY
-from shm.assessment.result import Assessment
 from shm.errors import StoreUnavailable
 from shm.store.encoding import encode_waveform, to_json
-from shm.store.entries import Event, SensorHealth, Summary
-from shm.store.influx_api import Row
+from shm.store.entries import Event, SensorHealth, StoredAssessment, Summary
+from shm.store.influx.api import Row
 from shm.store.notes import Note
-from shm.store.ordering import to_microseconds
+from shm.store.paging import to_microseconds
 
 _PART_BYTES = 45_000  # 60,000 in base64, and a string field holds 64 KB
 
@@ -96,7 +95,7 @@ def _part_lines(measurement: str, tags: Mapping[str, str | None], data: bytes, t
         yield line(measurement, {**tags, "part": str(number)}, {**whole, "data": part}, time)
 
 
-def _chart_fields(assessment: Assessment) -> dict[str, object]:
+def _chart_fields(assessment: StoredAssessment) -> dict[str, object]:
     ground, damage = assessment.ground, assessment.damage
     fields: dict[str, object] = {
         "status": assessment.status,

@@ -5,9 +5,9 @@ import time
 from collections.abc import Callable
 
 from shm.errors import StoreUnavailable
-from shm.store.influx_api import InfluxApi
-from shm.store.influx_latest import TIMELESS
-from shm.store.influx_points import line
+from shm.store.influx.api import InfluxApi
+from shm.store.influx.latest import TIMELESS
+from shm.store.influx.points import line
 
 # The first takes a bucket from version 1 to 2. Append to the list; never edit a released one. InfluxDB has
 # no transactions and a bucket may have several writers, so each must bear repeating.

@@ -2,7 +2,7 @@
 
 from shm.config.settings import Settings
 from shm.errors import InputError, StoreUnavailable
-from shm.store.sqlite import INFLUXDB_CHANNEL, SqliteStore
+from shm.store.sqlite.store import INFLUXDB_CHANNEL, SqliteStore
 
 DATABASE = "shm.sqlite"
 

@@ -2,8 +2,8 @@
 
 from datetime import datetime
 
-from shm.store.database import Database
-from shm.store.ordering import to_microseconds
+from shm.store.paging import to_microseconds
+from shm.store.sqlite.database import Database
 
 MOST_REJECTED = 1000
 _ROWS = 5000  # per transaction, so that a result never waits long behind retention
@@ -11,7 +11,7 @@ _ROWS = 5000  # per transaction, so that a result never waits long behind retent
 # A table, its key, and the rows that are too old at ?1.
 _EXPIRED = [
     ("summaries", "building, time, sensor", "time < ?1"),
-    ("health_history", "building, time, sensor", "time < ?1"),
+    ("health_history", "building, time, sensor", "time < ?1"),  # only release 0.1 wrote to it
     ("outbox", "id", "perishable_since < ?1"),
     (
         "notes",

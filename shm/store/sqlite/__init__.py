@@ -1,0 +1,1 @@
+"""The local store, which also holds the queues of outgoing messages."""
