@@ -23,7 +23,7 @@ from prometheus_client import CollectorRegistry
 
 import shm
 from shm.config.settings import HttpSettings, InfluxSettings, Settings
-from shm.monitor.standing import from_event
+from shm.history.standing import from_event
 from shm.motion.record import Record
 from shm.motion.synthesis import scale_to_pgv, synthesize
 from shm.runtime.health import Health

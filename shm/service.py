@@ -14,18 +14,19 @@ from filelock import FileLock, Timeout
 from shm.alerts.alerting import Alerting
 from shm.alerts.channels import Channel, open_channels
 from shm.alerts.notices import Notices
+from shm.alerts.rules import alerts_for
 from shm.assessment.result import Assessment
 from shm.config.access import broker_passwords, check_access
 from shm.config.partition import Partition
 from shm.config.reloading import reloaded
 from shm.config.settings import Settings
 from shm.errors import InputError
+from shm.history.commit import Recorder, retained
 from shm.monitor import heartbeat, publisher
 from shm.monitor.client import Broker
 from shm.monitor.embedded import EmbeddedBroker
 from shm.monitor.joining import join
 from shm.monitor.monitor import Monitor
-from shm.monitor.recorder import Recorder
 from shm.monitor.warmup import warm_up
 from shm.runtime.health import Health, Problems
 from shm.runtime.metrics import Metrics
@@ -34,7 +35,7 @@ from shm.store.influx.store import InfluxStore
 from shm.store.notes import Heartbeat
 from shm.store.overview import HEARTBEAT_SECONDS
 from shm.store.sqlite.location import open_store
-from shm.store.sqlite.store import INFLUXDB_CHANNEL, SqliteStore
+from shm.store.sqlite.store import INFLUXDB_CHANNEL, MQTT_CHANNEL, SqliteStore
 from shm.web.app import create_app
 from shm.web.server import WebServer
 
@@ -116,12 +117,12 @@ class Service:
             embedded = self._embedded = EmbeddedBroker(settings.mqtt, client_id)
             on_stop(embedded.stop)
             latest = (event for drill in (False, True) for event in store.latest_events(drill=drill).values())
-            store.write([], [publisher.retained(event) for event in latest])  # it starts with none retained
+            store.write([], [retained(event) for event in latest])  # it starts with none retained
         broker = embedded.address if embedded else self._outside_broker()
         self._start_couriers(store, broker, client_id)
 
         self._since = datetime.now(UTC)
-        recorder = self._recorder = Recorder(store, self._announce, settings=settings)
+        recorder = self._recorder = Recorder(store, self._announce, settings=settings, alerts=alerts_for)
         monitor = self._monitor = Monitor(settings, store, recorder, self._problems, self._metrics)
         on_stop(monitor.stop)
         monitor.configure(settings, decoder, former_topics)
@@ -195,8 +196,8 @@ class Service:
     def _start_couriers(self, store: SqliteStore, broker: Broker, client_id: str) -> None:
         topics = publisher.Publisher(broker, f"{client_id}-out")
         self._parts.callback(topics.close)
-        self._couriers[publisher.CHANNEL] = Courier(store, publisher.CHANNEL, topics.deliver, batch=200)
-        topics.when_connected(self._couriers[publisher.CHANNEL].wake)
+        self._couriers[MQTT_CHANNEL] = Courier(store, MQTT_CHANNEL, topics.deliver, batch=200)
+        topics.when_connected(self._couriers[MQTT_CHANNEL].wake)
         if self.settings.influxdb:
             influx = InfluxStore(self.settings.influxdb)
             self._parts.callback(influx.close)

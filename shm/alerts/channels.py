@@ -3,7 +3,7 @@
 import uuid
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 
 from shm.alerts.notices import Notice
 from shm.alerts.notifier import Notifier
@@ -15,6 +15,7 @@ from shm.assessment.result import Assessment, Ground
 from shm.config.alerts import AlertSettings
 from shm.config.settings import Settings
 from shm.errors import InputError
+from shm.history.earthquakes import REACH
 from shm.i18n import Words
 from shm.store.encoding import from_json
 from shm.store.entries import StoredAssessment
@@ -23,7 +24,6 @@ from shm.store.sqlite.deliveries import Deliveries, Delivery
 GATHERING_SECONDS = 2.0  # from an alert to the digest that carries it
 SPACING_SECONDS = 30.0  # between the digests of one earthquake
 URGENT_SPACING_SECONDS = 10.0  # before one with a level that no earlier one had
-_ONE_EARTHQUAKE = timedelta(minutes=2)  # between the starts of its events
 
 
 @dataclass(frozen=True)
@@ -102,9 +102,7 @@ class ToPeople:
 
     def _earthquake(self, queue: Deliveries, row: Delivery) -> list[Delivery]:
         assert row.start
-        near = queue.of_events_between(
-            row.recipient, row.start - _ONE_EARTHQUAKE, row.start + _ONE_EARTHQUAKE
-        )
+        near = queue.of_events_between(row.recipient, row.start - REACH, row.start + REACH)
         return [other for other in near if other.drill == row.drill]
 
 

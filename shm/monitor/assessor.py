@@ -10,13 +10,16 @@ from shm.assessment.conclusion import conclude
 from shm.assessment.result import Assessment, Ground
 from shm.caveats import Caveat, caveat
 from shm.errors import StoreUnavailable
+from shm.history.commit import Outcome, Recorder
+from shm.history.identity import Identity
+from shm.history.reassessment import evaluate
 from shm.monitor.chunk import Chunk
-from shm.monitor.episode import Gathered, Identity
+from shm.monitor.episode import Gathered
 from shm.monitor.processes import Processes
 from shm.monitor.provisional import RunningAssessment
-from shm.monitor.reassessment import evaluate
-from shm.monitor.recorder import Outcome, Recorder
 from shm.monitor.recording import to_record
+from shm.monitor.repeats import adds_samples, repeats_another
+from shm.monitor.trigger import CLOSING_MARGIN
 from shm.motion.record import Record
 from shm.runtime.health import FAILURE_SECONDS, Problems
 from shm.runtime.metrics import Metrics
@@ -61,12 +64,12 @@ class Assessor:
         if not chunks:
             return
         if identity.id not in self._running:
-            repeat = self._recorder.repeats_another(identity, chunks, chunks[-1].end)
+            repeat = repeats_another(self._store, identity, chunks, chunks[-1].end)
             self._running[identity.id] = None if repeat else RunningAssessment(identity.building, chunks[0])
         running = self._running[identity.id]
         if running and (assessment := running.feed(chunks)):
             try:
-                self._recorder.provisional(identity, assessment, chunks[-1].end)
+                self._recorder.provisional(identity, assessment, chunks[-1].end - CLOSING_MARGIN - 1)
             except StoreUnavailable:
                 running.report_again()
                 raise
@@ -77,13 +80,13 @@ class Assessor:
         record: Record | None = None
         try:
             record = to_record(gathered)
-            if self._recorder.repeats_another(identity, gathered.chunks, gathered.end) or (
-                not self._recorder.adds_samples(identity, record)
+            if repeats_another(self._store, identity, gathered.chunks, gathered.end) or (
+                not adds_samples(self._store, identity, record)
             ):
                 gathered.stored.set()
                 return
             with self._metrics.assessment_seconds.time():
-                outcome = evaluate(self._store, identity, record, self._processes)
+                outcome = evaluate(self._store, identity, record, self._processes.run)
             self._problems.clear(name)
         except StoreUnavailable:
             raise

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
 from itertools import pairwise
 from threading import Event as Flag
 
 from shm.caveats import Caveat, caveat
-from shm.config.buildings import BuildingSettings
 from shm.config.settings import TriggerSettings
+from shm.history.identity import Identity
 from shm.monitor.chunk import Chunk, Lane
 from shm.monitor.run import Run
 from shm.monitor.track import Track
@@ -16,21 +15,6 @@ from shm.monitor.trigger import Spell
 from shm.motion.quality import LONGEST_CALM_GAP
 
 _SURELY_CALM = 3  # s
-
-
-@dataclass(frozen=True)
-class Identity:
-    """What names an event. The id comes from sample time, so a replay gives the same one."""
-
-    id: str
-    building: BuildingSettings
-    drill: bool
-    start: datetime
-
-    @classmethod
-    def at(cls, building: BuildingSettings, drill: bool, start: int) -> "Identity":
-        time = datetime.fromtimestamp(start, UTC)
-        return cls(f"{building.id}-{time:%Y%m%dT%H%M%SZ}{'-drill' if drill else ''}", building, drill, time)
 
 
 @dataclass(frozen=True)

@@ -12,16 +12,16 @@ from typing import get_args
 from paho.mqtt.client import MQTTMessage
 
 from shm.config.settings import Settings
+from shm.history.commit import Recorder
+from shm.history.identity import Identity
 from shm.monitor.ambient import AmbientWatch, Capture, analyse
 from shm.monitor.assessor import Assessor
 from shm.monitor.client import Broker
 from shm.monitor.decoder import Decoder
-from shm.monitor.episode import Identity
 from shm.monitor.ingest import Ingest
 from shm.monitor.journal import Checkpoint, Journal
 from shm.monitor.lag import Lag
 from shm.monitor.processes import Processes
-from shm.monitor.recorder import Recorder
 from shm.monitor.sensors import SensorWatch
 from shm.monitor.site import Outlets
 from shm.monitor.subscriber import Subscriber

@@ -4,16 +4,8 @@ import time
 from collections.abc import Callable
 
 from shm.monitor.client import KEEPALIVE, Broker
-from shm.store.entries import StoredAssessment
-from shm.store.sqlite.outbox import Outgoing
 
-CHANNEL = "mqtt"
 _TIMEOUT = 5.0  # s
-
-
-def retained(assessment: StoredAssessment) -> Outgoing:
-    topic = f"shm/{assessment.building}/{'drill' if assessment.drill else 'assessment'}"
-    return Outgoing(CHANNEL, f"{topic}\n{assessment.to_json()}".encode())
 
 
 class Publisher:

@@ -1,25 +1,22 @@
-"""An episode's chunks as a record, and whether a stored event has those samples already."""
+"""An event's chunks as a record, with the faults that their timestamps show."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from shm.caveats import Caveat, caveat
-from shm.config.buildings import BuildingSettings
 from shm.config.sensors import SensorSettings
-from shm.formats.wire.payload import AXES
 from shm.monitor.assembly import channels
 from shm.monitor.chunk import Chunk
 from shm.monitor.episode import Gathered
-from shm.monitor.orientation import rotate, turned
+from shm.monitor.orientation import turned
 from shm.motion import quality
 from shm.motion.record import Component, Record
 from shm.motion.spikes import without_spikes
 from shm.motion.timing import RATE_ERROR
 
 _CLOCK_NOISE = 1.1  # s
-_PROBE = 16  # samples
 _RAGGED_ENDS = 10.0  # s; axes sent in long messages of their own do not stop together
 
 
@@ -74,29 +71,3 @@ def _partial_axes(base: Iterable[Component], gathered: Gathered) -> Iterator[Cav
             yield caveat("cut_short", channel=label)
         if start > max(gathered.identity.start.timestamp(), min(first for first, _ in spans.values()) + 1):
             yield caveat("late_start", channel=label)
-
-
-def sample_count(record: Record) -> int:
-    return sum(int(np.count_nonzero(~np.isnan(c.acceleration))) for c in record.components)
-
-
-def contains(record: Record, chunks: Sequence[Chunk], building: BuildingSettings) -> bool:
-    """Whether the liveliest of these chunks is in the record, at about its own time."""
-    azimuths = {sensor.id: sensor.azimuth for sensor in building.sensors}
-    chunks = [c for c in chunks if not azimuths[c.sensor] or c.axes not in ("x", "y")]
-    if not chunks:
-        return False
-    ranges = np.nan_to_num([np.ptp(chunk.samples, axis=1) for chunk in chunks])
-    which, row = np.unravel_index(ranges.argmax(), ranges.shape)
-    chunk = chunks[int(which)]
-    first = max(0, int(chunk.samples[row].argmax()) - _PROBE // 2)
-    rows = chunk.samples[:, first : first + _PROBE].copy()
-    if azimuths[chunk.sensor] and chunk.axes.startswith("xy"):
-        rows[:2] = rotate(rows[0].astype(np.float64), rows[1].astype(np.float64), azimuths[chunk.sensor])
-    probe = rows[row]
-    for c in record.components:
-        if c.sensor == chunk.sensor and c.name == AXES[row] and c.start is not None:
-            centre, reach = round((chunk.t + first / chunk.rate - c.start) / c.dt), round(chunk.slack / c.dt)
-            near = c.acceleration[max(0, centre - reach) : max(0, centre + reach + probe.size)]
-            return probe.tobytes() in near.astype(np.float32).tobytes()
-    return False

@@ -10,8 +10,9 @@ from dataclasses import dataclass, field, replace
 from shm.config.buildings import BuildingSettings
 from shm.config.settings import Settings
 from shm.formats.wire.payload import AXES
+from shm.history.identity import Identity
 from shm.monitor.chunk import Chunk, Lane
-from shm.monitor.episode import Episode, Gathered, Identity
+from shm.monitor.episode import Episode, Gathered
 from shm.monitor.placement import place
 from shm.monitor.run import Progress, Run
 from shm.monitor.summaries import Summariser

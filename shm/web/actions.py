@@ -10,8 +10,8 @@ from shm.assessment.damage import Damage
 from shm.assessment.result import Assessment
 from shm.config.settings import Settings
 from shm.errors import InputError
-from shm.monitor.reassessment import reassess
-from shm.monitor.recorder import Recorder
+from shm.history.commit import Recorder
+from shm.history.reassessment import reassess
 from shm.store.entries import Page
 from shm.store.notes import Acknowledgement, Inspection, Standing
 from shm.store.overview import Overview

@@ -11,7 +11,7 @@ from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, generate_l
 
 from shm.config.access import read_tokens
 from shm.config.settings import Settings
-from shm.monitor.recorder import Recorder
+from shm.history.commit import Recorder
 from shm.runtime.health import Health
 from shm.store.protocol import Store
 from shm.version import __version__

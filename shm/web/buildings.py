@@ -14,7 +14,8 @@ from shm.caveats import Caveat
 from shm.config.buildings import BuildingSettings
 from shm.config.settings import Settings
 from shm.errors import InputError
-from shm.monitor.trend import trend_caveats
+from shm.history.period_trend import trend_caveats
+from shm.history.portfolio import is_monitored
 from shm.motion.record import DIRECTIONS
 from shm.store.entries import Page, SensorHealth, SensorState, Summary
 from shm.store.notes import Inspection, N, Period, PeriodTrend, Standing
@@ -29,7 +30,6 @@ from shm.store.paging import (
 from shm.store.protocol import Store, latest_note
 from shm.structures.building import period
 from shm.web.parameters import Cursor, Limit, Points, Time
-from shm.web.portfolio import is_monitored
 from shm.web.responses import Json, problems
 
 _SECOND = 1_000_000  # µs

@@ -10,12 +10,12 @@ from shm.assessment.loops import Loop, assessed_building
 from shm.assessment.rc_formula import BAND
 from shm.assessment.result import Direction
 from shm.assessment.spectra import ComponentSpectrum
+from shm.history.evidence import Evidence
 from shm.i18n import Words
 from shm.motion.conditioning import condition
 from shm.motion.quality import screen
 from shm.motion.record import Array, Component, Record
 from shm.web.charts import Chart, Mark, Series
-from shm.web.evidence import Evidence
 from shm.web.thinning import envelope, outline
 
 _LONGEST_PERIOD = 4.0  # s, unless the band needs more

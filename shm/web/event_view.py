@@ -10,10 +10,10 @@ from markupsafe import Markup
 from shm.assessment.damage import LEVELS, DamageScale
 from shm.assessment.result import Answer, Assessment, Basis, Direction, Measured
 from shm.config.settings import Settings
+from shm.history.evidence import Evidence
 from shm.i18n import Language, Words
 from shm.store.notes import Standing
 from shm.web.event_charts import event_charts
-from shm.web.evidence import Evidence
 from shm.web.pages.rendering import render
 from shm.web.sketch import sketch
 

@@ -17,12 +17,12 @@ from shm.caveats import Caveat
 from shm.config.settings import Settings
 from shm.errors import InputError
 from shm.formats.export import WaveformFormat, export, of_sensor
+from shm.history.evidence import of_event
 from shm.motion.record import Array, Component
 from shm.store.entries import Page, StoredAssessment
 from shm.store.paging import to_microseconds
 from shm.store.protocol import Store
 from shm.web.buildings import require_building
-from shm.web.evidence import of_event
 from shm.web.parameters import Cursor, Limit, Points, Time
 from shm.web.responses import Json, problems
 

@@ -11,12 +11,12 @@ from shm.assessment.result import Probabilities
 from shm.config.settings import Settings
 from shm.errors import InputError
 from shm.formats.spreadsheet import to_csv
+from shm.history.portfolio import Entry, ranked
 from shm.motion.record import DIRECTIONS
 from shm.store.entries import StoredAssessment
 from shm.store.protocol import Store
 from shm.web.events import require_history
 from shm.web.parameters import Time
-from shm.web.portfolio import Entry, ranked
 from shm.web.responses import Json, problems
 
 _MOST_EVENTS = 10_000

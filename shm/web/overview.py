@@ -6,14 +6,14 @@ from fastapi import APIRouter, Query
 
 from shm.assessment.capacity import Capacity
 from shm.config.settings import Settings
+from shm.history.earthquakes import Earthquake, earthquakes
+from shm.history.portfolio import Entry, ranked
 from shm.store.entries import Page
 from shm.store.notes import Acknowledgement
 from shm.store.protocol import Store
 from shm.web.buildings import note_page, require_building
 from shm.web.capacities import capacity_of
-from shm.web.earthquakes import Earthquake, earthquakes
 from shm.web.parameters import Cursor, Limit
-from shm.web.portfolio import Entry, ranked
 from shm.web.responses import Json, problems
 
 

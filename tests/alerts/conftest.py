@@ -5,8 +5,9 @@ from apprise import URLBase
 
 from shm.alerts import channels, dispatcher
 from shm.alerts.alerting import Alerting
-from shm.monitor.episode import Identity
-from shm.monitor.recorder import Outcome, Recorder
+from shm.alerts.rules import alerts_for
+from shm.history.commit import Outcome, Recorder
+from shm.history.identity import Identity
 from shm.runtime import backoff
 from shm.store.sqlite.location import open_store
 from tests.store.samples import assessment, at
@@ -19,7 +20,7 @@ class Desk:
     def __init__(self, directory, parts, alerts, **changes):
         self.settings = settings(directory, alerts=alerts, **changes)
         self.store = parts.enter_context(closing(open_store(self.settings)))
-        self._recorder, self._parts = Recorder(self.store, settings=self.settings), parts
+        self._recorder, self._parts = Recorder(self.store, settings=self.settings, alerts=alerts_for), parts
 
     def start(self):
         self.alerting = Alerting(

@@ -9,7 +9,7 @@ import tempfile
 from datetime import UTC, datetime
 from pathlib import Path
 
-from shm.monitor.recorder import Recorder
+from shm.history.commit import Recorder
 from shm.service import Service
 from shm.store.notes import Acknowledgement, Inspection, Period
 from shm.store.sqlite.location import open_store

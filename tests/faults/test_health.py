@@ -5,10 +5,10 @@ import threading
 import pytest
 
 from shm.errors import StoreUnavailable
+from shm.history.commit import Recorder
 from shm.monitor import assessor, decoder, ingest, monitor, site
 from shm.monitor.journal import segments
 from shm.monitor.lag import Lag
-from shm.monitor.recorder import Recorder
 from shm.runtime import worker
 from shm.runtime.health import Problems
 from shm.runtime.metrics import Metrics

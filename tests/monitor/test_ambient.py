@@ -8,9 +8,9 @@ import pytest
 import shm
 from shm.assessment.periods import search_range
 from shm.config.settings import AmbientSettings, Settings
+from shm.history.period_trend import BASELINE, RECENT, extended, trend_caveats
 from shm.monitor import ambient as captures
 from shm.monitor.chunk import Chunk
-from shm.monitor.trend import BASELINE, RECENT, extended, trend_caveats
 from shm.motion.ambient import ambient_period
 from shm.motion.record import Component
 from shm.store.notes import Period, PeriodTrend

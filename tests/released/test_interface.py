@@ -6,7 +6,7 @@ import shm
 from shm.alerts.rules import delivery_id
 from shm.config.partition import owner
 from shm.config.settings import Settings
-from shm.monitor.episode import Identity
+from shm.history.identity import Identity
 from tests.released.interface import current, released, returned_types
 from tests.support.streams import ANNEX
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from shm.config.settings import InfluxSettings
-from shm.monitor.trend import BASELINE, RECENT
+from shm.history.period_trend import BASELINE, RECENT
 from shm.service import Service
 from shm.store.influx.store import InfluxStore
 from shm.store.notes import PeriodTrend

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from shm.monitor.episode import Identity
-from shm.monitor.reassessment import evaluate
-from shm.monitor.recorder import Recorder
+from shm.history.commit import Recorder
+from shm.history.identity import Identity
+from shm.history.reassessment import evaluate
 from shm.motion.record import Component, Record
 
 START = 1_766_192_523

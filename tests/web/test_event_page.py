@@ -13,8 +13,8 @@ from prometheus_client import CollectorRegistry
 from shm.assessment.conclusion import conclude
 from shm.assessment.result import Ground
 from shm.caveats import caveat
-from shm.monitor.episode import Identity
-from shm.monitor.recorder import Outcome, Recorder
+from shm.history.commit import Outcome, Recorder
+from shm.history.identity import Identity
 from shm.motion.record import Record
 from shm.runtime.health import Health
 from shm.store.sqlite.location import open_store

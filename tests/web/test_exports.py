@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from shm.assessment.result import Ground
-from shm.monitor.standing import from_event
+from shm.history.standing import from_event
 from shm.store.entries import Event, SensorHealth
 from shm.store.notes import Acknowledgement
 from shm.web import exports

@@ -11,7 +11,7 @@ from prometheus_client import CollectorRegistry
 from schemathesis.checks import not_a_server_error
 from schemathesis.generation import GenerationMode
 
-from shm.monitor.recorder import Recorder
+from shm.history.commit import Recorder
 from shm.runtime.health import Health
 from shm.store.sqlite.location import open_store
 from shm.web.app import create_app

@@ -11,7 +11,7 @@ import pytest
 from playwright.sync_api import expect
 from prometheus_client import CollectorRegistry
 
-from shm.monitor.recorder import Recorder
+from shm.history.commit import Recorder
 from shm.runtime.health import Health
 from shm.store.notes import Inspection
 from shm.store.sqlite.location import open_store

@@ -21,17 +21,20 @@ def reassess(
 
     Each gets a new revision, and the old ones are kept. It is safe while the service runs.
     """
+    from shm.alerts.rules import alerts_for
     from shm.config.loader import load_settings
     from shm.errors import StoreUnavailable
-    from shm.monitor import reassessment
-    from shm.monitor.recorder import Recorder
+    from shm.history import reassessment
+    from shm.history.commit import Recorder
     from shm.store.share import holding
     from shm.store.sqlite.location import open_store
 
     settings = holding(load_settings(config), printable(event), to_change=True)
     try:
         with closing(open_store(settings, must_exist=True)) as store:
-            revised = reassessment.reassess(settings, store, Recorder(store, settings=settings), event)
+            revised = reassessment.reassess(
+                settings, store, Recorder(store, settings=settings, alerts=alerts_for), event
+            )
             before = [store.revisions(new.id)[-2] for new in revised]
     except StoreUnavailable as error:
         raise InputError(f"data_dir: {error}") from None

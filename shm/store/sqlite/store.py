@@ -25,7 +25,7 @@ from shm.store.sqlite.database import Database
 from shm.store.sqlite.deliveries import Deliveries, Parcel
 from shm.store.sqlite.outbox import Outbox, Outgoing
 
-INFLUXDB_CHANNEL = "influxdb"
+INFLUXDB_CHANNEL, MQTT_CHANNEL = "influxdb", "mqtt"
 
 _FOREVER = 2**62
 

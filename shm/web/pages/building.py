@@ -10,14 +10,14 @@ from fastapi import APIRouter, Request, Response
 from shm.assessment.capacity import Capacity
 from shm.assessment.damage import LEVELS
 from shm.config.settings import Settings
+from shm.history import portfolio
+from shm.history.period_trend import trend_caveats
 from shm.i18n import Words
-from shm.monitor.trend import trend_caveats
 from shm.motion.record import DIRECTIONS
 from shm.store.entries import Summary
 from shm.store.notes import Acknowledgement, Inspection, Period, PeriodTrend, Standing
 from shm.store.protocol import Store, latest_note
 from shm.structures.building import period
-from shm.web import portfolio
 from shm.web.buildings import require_building
 from shm.web.capacities import capacity_of
 from shm.web.charts import Chart, Mark, Series

@@ -10,13 +10,13 @@ from fastapi.responses import HTMLResponse
 from markupsafe import Markup
 
 from shm.config.settings import Settings
+from shm.history.evidence import of_event, of_record, worse_standing
 from shm.i18n import Language
 from shm.store.encoding import from_json, to_json
 from shm.store.entries import StoredAssessment
 from shm.store.protocol import Store
 from shm.structures.wood import WOOD_TYPES
 from shm.web.event_view import details, report, title_of
-from shm.web.evidence import of_event, of_record, worse_standing
 from shm.web.pages.rendering import page, words_for
 from shm.web.uploads import Upload, assessed_record
 

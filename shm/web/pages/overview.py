@@ -8,9 +8,9 @@ from fastapi import APIRouter, HTTPException, Path, Request, Response
 
 from shm.assessment.damage import URGENCY
 from shm.config.settings import Settings
+from shm.history import portfolio
+from shm.history.earthquakes import earthquakes, events_around, summarise
 from shm.store.protocol import Store
-from shm.web import portfolio
-from shm.web.earthquakes import earthquakes, events_around, summarise
 from shm.web.pages.plan import site_plan
 from shm.web.pages.rendering import page
 from shm.web.parameters import Cursor

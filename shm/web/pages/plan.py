@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from shm.web.portfolio import Entry
+from shm.history.portfolio import Entry
 
 WIDTH, HEIGHT = 400, 340
 _MARGIN = 34

@@ -10,8 +10,8 @@ from shm.assessment.damage import URGENCY, Damage
 from shm.assessment.result import Probabilities
 from shm.config.buildings import BuildingSettings
 from shm.config.settings import Settings
-from shm.monitor.standing import from_event
-from shm.monitor.trend import trend_caveats
+from shm.history.period_trend import trend_caveats
+from shm.history.standing import from_event
 from shm.store.entries import SensorHealth, StoredAssessment
 from shm.store.notes import Acknowledgement, PeriodTrend, Standing
 from shm.store.protocol import Store

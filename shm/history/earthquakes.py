@@ -11,6 +11,7 @@ from shm.store.paging import make_cursor, position
 from shm.store.protocol import Store, all_events
 
 SEPARATION = timedelta(seconds=60)  # between starts; waves cross a region in less
+REACH = 2 * SEPARATION  # to either side of an event, within which a digest looks for the others
 LONGEST = timedelta(minutes=15)  # so that one restless sensor cannot chain a day together
 _EVENTS_PER_PAGE = 2000  # after which a page ends with the earthquake in hand
 

@@ -7,7 +7,7 @@ from shm.assessment.damage import URGENCY
 from shm.assessment.loops import Loop, loops
 from shm.assessment.result import Assessment
 from shm.assessment.spectra import RecordSpectra, event_spectra
-from shm.monitor.standing import degradation_before
+from shm.history.standing import degradation_before
 from shm.motion.record import Record
 from shm.store.entries import StoredAssessment
 from shm.store.notes import Standing

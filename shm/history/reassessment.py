@@ -1,25 +1,28 @@
 """Assessing an event from its waveform: at first, or again after the building's data is corrected."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from operator import call
 
-from shm.assessment.event import compute
+from shm.assessment.event import Computed, compute
 from shm.config.settings import Settings
 from shm.errors import InputError
-from shm.monitor.episode import Identity
-from shm.monitor.processes import Processes
-from shm.monitor.recorder import Outcome, Recorder
-from shm.monitor.standing import degradation_before
+from shm.history.commit import Outcome, Recorder
+from shm.history.identity import Identity
+from shm.history.standing import degradation_before
 from shm.motion.record import Record
 from shm.store.entries import StoredAssessment
 from shm.store.protocol import Store, all_events
 
 
-def evaluate(store: Store, identity: Identity, record: Record, processes: Processes | None = None) -> Outcome:
+def evaluate(
+    store: Store, identity: Identity, record: Record, run: Callable[..., Computed] = call
+) -> Outcome:
     """A real event starts from the degradation that earlier ones left, and a drill from none."""
     building = identity.building
     past = {} if identity.drill else degradation_before(store, building.id, identity.start)
     case = record, building.model, building.scale, building.spread, past
-    assessment, spectra, left = processes.run(compute, *case) if processes else compute(*case)
+    assessment, spectra, left = run(compute, *case)
     return Outcome(assessment, spectra, record, left)
 
 

@@ -3,28 +3,26 @@
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime, timedelta
+from datetime import datetime
 from functools import partial
 from typing import cast
 
-from shm.alerts.rules import alerts_for
 from shm.assessment.damage import URGENCY
 from shm.assessment.result import Assessment
 from shm.assessment.spectra import RecordSpectra
 from shm.assessment.verdict import Excursions
 from shm.config.settings import Settings
-from shm.monitor.chunk import Chunk
-from shm.monitor.episode import Identity
-from shm.monitor.publisher import retained
-from shm.monitor.recording import contains, sample_count
-from shm.monitor.standing import degradation_note, standing_after, standing_after_inspection
-from shm.monitor.trend import event_points, trend_after_inspection, with_trend
-from shm.monitor.trigger import CLOSING_MARGIN
+from shm.history.identity import Identity
+from shm.history.period_trend import event_points, trend_after_inspection, with_trend
+from shm.history.standing import degradation_note, standing_after, standing_after_inspection
 from shm.motion.record import Record
 from shm.store.entries import Entry, Event, StoredAssessment
 from shm.store.notes import Inspection, Note, Period
+from shm.store.sqlite.deliveries import Parcel
 from shm.store.sqlite.outbox import Outgoing
-from shm.store.sqlite.store import SqliteStore
+from shm.store.sqlite.store import MQTT_CHANNEL, SqliteStore
+
+AlertRule = Callable[[Settings, SqliteStore, StoredAssessment], Sequence[Parcel]]
 
 
 @dataclass(frozen=True)
@@ -44,9 +42,10 @@ class Recorder:
         on_recorded: Callable[[StoredAssessment], None] | None = None,
         *,
         settings: Settings | None = None,
+        alerts: AlertRule = lambda *_: (),
     ) -> None:
-        """It alerts the recipients in ``settings``."""
-        self._store, self._on_recorded = store, on_recorded
+        """``alerts`` decides which of the recipients in ``settings`` are told of an assessment."""
+        self._store, self._on_recorded, self._alerts = store, on_recorded, alerts
         self._settings = settings or Settings()
         self._lock = threading.Lock()
         self._caught_up: set[str] = set()  # open events that this process has stored
@@ -56,10 +55,10 @@ class Recorder:
             self._settings = settings
 
     def provisional(self, identity: Identity, assessment: Assessment, until: float) -> None:
-        """A final event reopens only for samples, up to ``until``, from beyond where it was closed."""
+        """A final event reopens only if ``until``, a Unix time, is beyond its end."""
         with self._lock:
             stored = self._store.event(identity.id)
-            if stored and stored.end and until <= stored.end.timestamp() + CLOSING_MARGIN + 1:
+            if stored and stored.end and until <= stored.end.timestamp():
                 return
             resuming = stored and stored.status == "provisional" and identity.id not in self._caught_up
             if stored and resuming and URGENCY.index(assessment.damage) < URGENCY.index(stored.damage):
@@ -90,38 +89,9 @@ class Recorder:
         with self._lock:
             self._store.write(with_trend(self._store, points))
 
-    def adds_samples(self, identity: Identity, record: Record) -> bool:
-        """Whether a record is fuller than the one stored for its event."""
-        event, stored = self._store.event(identity.id), self._store.waveform(identity.id)
-        if event is None or event.status == "provisional" or stored is None:
-            return True
-        return sample_count(record) > sample_count(stored)
-
-    def repeats_another(self, identity: Identity, chunks: Sequence[Chunk], end: float) -> bool:
-        """Whether this is part of a stored event, delivered again and so triggering under another id."""
-        if self._store.event(identity.id) is not None:
-            return False
-        until = datetime.fromtimestamp(end, UTC)
-        earlier = self._store.events(
-            building=identity.building.id,
-            drill=identity.drill,
-            since=identity.start - timedelta(hours=1),
-            until=until,
-        )
-        shaking = [chunk for chunk in chunks if chunk.end > identity.start.timestamp()]
-        for other in earlier.items:
-            if other.end is None or other.end <= identity.start:
-                continue
-            if other.lower_bound and until > other.end:
-                continue  # it may hold what the other one lacks
-            waveform = self._store.waveform(other.id)
-            if waveform and contains(waveform, shaking, identity.building):
-                return True
-        return False
-
     def _commit(self, event: Event, notes: Sequence[Note] = ()) -> None:
         entries: list[Entry] = [event, *notes, *standing_after(self._store, event.assessment)]
-        alerts = partial(alerts_for, self._settings, self._store, event.assessment)
+        alerts = partial(self._alerts, self._settings, self._store, event.assessment)
         self._store.write(entries, self._messages(event.assessment), alerts)
         if self._on_recorded:
             self._on_recorded(event.assessment)
@@ -145,3 +115,9 @@ def _named(assessment: Assessment, identity: Identity, stored: StoredAssessment 
         revision=stored.revision + (stored.status == "final") if stored else 1,
     )
     return cast(StoredAssessment, named)
+
+
+def retained(assessment: StoredAssessment) -> Outgoing:
+    """The message for the building's retained topic."""
+    topic = f"shm/{assessment.building}/{'drill' if assessment.drill else 'assessment'}"
+    return Outgoing(MQTT_CHANNEL, f"{topic}\n{assessment.to_json()}".encode())

@@ -1,0 +1,1 @@
+"""What has happened to each building: its events, inspections and standing level."""
