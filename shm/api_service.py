@@ -6,13 +6,13 @@ from typing import Self
 from fastapi import FastAPI
 from prometheus_client import CollectorRegistry, Gauge, ProcessCollector
 
+from shm.cluster.liveness import Overview
 from shm.config.access import check_http
 from shm.config.reloading import reloaded
 from shm.config.settings import Settings
 from shm.errors import InputError, StoreUnavailable
 from shm.monitor.warmup import warm_up
 from shm.runtime.health import Health
-from shm.store.overview import Overview
 from shm.web.app import create_app
 from shm.web.server import WebServer
 

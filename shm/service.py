@@ -16,24 +16,25 @@ from shm.alerts.channels import Channel, open_channels
 from shm.alerts.notices import Notices
 from shm.alerts.rules import alerts_for
 from shm.assessment.result import Assessment
+from shm.cluster.joining import join
+from shm.cluster.liveness import HEARTBEAT_SECONDS, send_heartbeat
 from shm.config.access import broker_passwords, check_access
 from shm.config.partition import Partition
 from shm.config.reloading import reloaded
 from shm.config.settings import Settings
 from shm.errors import InputError
 from shm.history.commit import Recorder, retained
-from shm.monitor import heartbeat, publisher
-from shm.monitor.client import Broker
-from shm.monitor.embedded import EmbeddedBroker
-from shm.monitor.joining import join
 from shm.monitor.monitor import Monitor
 from shm.monitor.warmup import warm_up
+from shm.mqtt import publisher
+from shm.mqtt.broker.server import EmbeddedBroker
+from shm.mqtt.client import Broker
+from shm.mqtt.intake import Intake
 from shm.runtime.health import Health, Problems
 from shm.runtime.metrics import Metrics
 from shm.store.courier import Courier
 from shm.store.influx.store import InfluxStore
 from shm.store.notes import Heartbeat
-from shm.store.overview import HEARTBEAT_SECONDS
 from shm.store.sqlite.location import open_store
 from shm.store.sqlite.store import INFLUXDB_CHANNEL, MQTT_CHANNEL, SqliteStore
 from shm.web.app import create_app
@@ -46,6 +47,7 @@ _SUBSCRIBE_SECONDS = 5.0  # how long starting waits for an outside broker; the s
 
 class Service:
     _monitor: Monitor
+    _intake: Intake
     _notices: Notices
 
     def __init__(self, settings: Settings, partition: Partition | None = None) -> None:
@@ -84,7 +86,8 @@ class Service:
         channels = open_channels(own, self.http_url)
         warm_up(building.model for building in own.buildings)
         app, since = self._app(own), datetime.now(UTC)
-        self._monitor.configure(own, *join(whole, own, self._partition, self._store))
+        self._intake.configure(own, *join(whole, own, self._partition, self._store))
+        self._monitor.tick()
         self._whole, self.settings, self._since, self._web.app = whole, own, since, app
         self._start_alerting(channels)
         self._notices.reconfigure(own)
@@ -125,8 +128,12 @@ class Service:
         recorder = self._recorder = Recorder(store, self._announce, settings=settings, alerts=alerts_for)
         monitor = self._monitor = Monitor(settings, store, recorder, self._problems, self._metrics)
         on_stop(monitor.stop)
-        monitor.configure(settings, decoder, former_topics)
-        if not monitor.start(broker, client_id).subscribed.wait(_SUBSCRIBE_SECONDS):
+        intake = self._intake = Intake(monitor, broker, client_id, self._problems, self._metrics)
+        intake.configure(settings, decoder, former_topics)
+        monitor.start(intake.subscriber)
+        on_stop(intake.subscriber.stop)
+        intake.subscriber.start()
+        if not intake.subscriber.subscribed.wait(_SUBSCRIBE_SECONDS):
             self._problems.report("mqtt", f"no subscription at {broker.url} yet")
         if embedded:
             embedded.admit_sensors()
@@ -159,7 +166,7 @@ class Service:
             self._alerting.stop()
 
     def _beat(self, client_id: str) -> None:
-        share, subscriber = self._partition or Partition(1, 1), self._monitor.subscriber
+        share = self._partition or Partition(1, 1)
         beat = Heartbeat(
             client_id,
             datetime.now(UTC),
@@ -167,10 +174,10 @@ class Service:
             share.count,
             self._since,
             self._web.outside_url,
-            listening=subscriber is not None and subscriber.listening,
+            listening=self._intake.subscriber.listening,
             problems=tuple(self.health().problems[:20]),
         )
-        heartbeat.send(self._store, self._couriers[INFLUXDB_CHANNEL], beat)
+        send_heartbeat(self._store, self._couriers[INFLUXDB_CHANNEL], beat)
 
     def _claim_data_directory(self) -> str:
         """Returns the MQTT client id, which stays with the data so that the broker's session does too."""

@@ -8,7 +8,7 @@ from typing import Self
 from paho.mqtt.reasoncodes import ReasonCode
 
 from shm.errors import InputError
-from shm.monitor.client import Broker, distrust
+from shm.mqtt.client import Broker, distrust
 from simulators.sensor import Encoding, Message
 
 _WINDOW = 100  # messages that may await their acknowledgement

@@ -7,10 +7,10 @@ import threading
 import time
 
 from shm.bridge.gatherer import Gatherer
-from shm.bridge.uplink import Uplink
 from shm.errors import InputError
 from shm.formats.wire.payload import Malformed
 from shm.formats.wire.raspberry_shake import AXIS_OF, parse
+from shm.mqtt.uplink import Uplink
 
 log = logging.getLogger(__name__)
 

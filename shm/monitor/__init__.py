@@ -1,1 +1,1 @@
-"""The live path, from an MQTT message to a stored assessment."""
+"""The live path, from a sensor's samples to a stored assessment."""

@@ -1,18 +1,14 @@
-"""From MQTT messages to sites: decode, journal, then assemble and trigger."""
+"""Takes in chunks: first to the journal, then to each building's detector."""
 
 import logging
 import threading
 import time
 from collections.abc import Sequence
 
-from paho.mqtt.client import MQTTMessage
-
 from shm.config.settings import Settings
-from shm.formats.wire.payload import Malformed
 from shm.monitor.allowance import Allowance
 from shm.monitor.ambient import AmbientWatch
 from shm.monitor.chunk import Chunk
-from shm.monitor.decoder import Decoder
 from shm.monitor.diagnosis import Diagnosis, diagnose
 from shm.monitor.journal import Checkpoint, Journal
 from shm.monitor.sensors import SensorWatch
@@ -40,7 +36,6 @@ class Ingest:
     ) -> None:
         self._settings, self._journal, self._sensors = settings, journal, sensors
         self._outlets, self._ambient, self._metrics = outlets, ambient, metrics
-        self.decoder = Decoder(settings)
         self._sites: dict[tuple[str, bool], Site] = {}
         self._outdated: list[Site] = []
         self._allowance = Allowance()
@@ -65,50 +60,34 @@ class Ingest:
         self._outlets.resuming = False
         return {episode.identity.id for site in self._sites.values() for episode in site.episodes}
 
-    def reconfigure(self, settings: Settings, decoder: Decoder) -> None:
-        """Not to be called during ``handle``. The samples in memory stay."""
+    def reconfigure(self, settings: Settings) -> None:
+        """Not to be called during ``keep``. The samples in memory stay."""
         with self._lock:
-            self._settings, self.decoder = settings, decoder
+            self._settings = settings
             self._sensors.reconfigure(settings)
             self._ambient.reconfigure(settings)
             self._outdated = [s for s in self._sites.values() if s.building.id in settings.buildings_by_id]
             self._update_sites()
 
-    def handle(self, messages: Sequence[MQTTMessage]) -> None:
-        """Keep a batch. When this returns it is on disk; after an OSError nothing of it has been used."""
-        now = time.time()
-        chunks: list[Chunk] = []
-        rejected: list[tuple[str, Malformed]] = []
-        for message in messages:
-            topic = ""
-            try:
-                topic = message.topic
-                for chunk in self.decoder.decode(topic, bytes(message.payload), now):
-                    if not (self._unkept or self._allowance.admits(chunk, now)):
-                        raise Malformed("flood", "too many repeats, tiny messages or stray timestamps")
-                    chunks.append(chunk)
-            except UnicodeError:
-                rejected.append((topic, Malformed("unknown_sensor", "the topic is not UTF-8")))
-            except Malformed as error:
-                rejected.append((topic, error))
-            except Exception as error:  # left unacknowledged, it would come again for ever and block the rest
-                self._complaints.warning("decoder", f"Decoding failed on {topic[:200]!r}", traceback=True)
-                rejected.append((topic, Malformed("syntax", f"decoding failed with {type(error).__name__}")))
+    def keep(self, chunks: Sequence[Chunk], now: float) -> list[Chunk]:
+        """Put a batch on disk and use it. Returns the chunks that are over their sensor's rate limit.
+
+        After an OSError nothing of the batch has been used.
+        """
+        admitted: list[Chunk] = []
+        refused: list[Chunk] = []
+        for chunk in chunks:
+            (admitted if self._unkept or self._allowance.admits(chunk, now) else refused).append(chunk)
         with self._lock:
-            if chunks:
+            if admitted:
                 self._unkept = True
-                self._journal.append(chunks)
+                self._journal.append(admitted)
                 self._unkept = False
-            for chunk in chunks:
+            for chunk in admitted:
                 if not chunk.drill:
                     self._sensors.heard(chunk, now)
                 self._add(chunk)
-        self._metrics.received.inc(len(messages))
-        for topic, reason in rejected:
-            self._metrics.rejected.labels(reason.reason).inc()
-            self._complaints.warning(
-                reason.reason, f"Dropped a message on {topic[:200]!r}: {str(reason)[:200]}"
-            )
+        return refused
 
     def tick(self, listening: bool) -> list[Entry]:
         """Notice silence. Returns the summaries and health reports that are ready to be stored."""

@@ -1,30 +1,24 @@
 """The live path as one part that can be started and stopped, with its periodic work."""
 
 import logging
-import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import ExitStack
 from datetime import UTC, datetime, timedelta
 from functools import partial
-from typing import get_args
-
-from paho.mqtt.client import MQTTMessage
+from typing import Protocol, get_args
 
 from shm.config.settings import Settings
 from shm.history.commit import Recorder
 from shm.history.identity import Identity
 from shm.monitor.ambient import AmbientWatch, Capture, analyse
 from shm.monitor.assessor import Assessor
-from shm.monitor.client import Broker
-from shm.monitor.decoder import Decoder
 from shm.monitor.ingest import Ingest
 from shm.monitor.journal import Checkpoint, Journal
 from shm.monitor.lag import Lag
 from shm.monitor.processes import Processes
 from shm.monitor.sensors import SensorWatch
 from shm.monitor.site import Outlets
-from shm.monitor.subscriber import Subscriber
 from shm.runtime.health import BEHIND_SECONDS, Problems
 from shm.runtime.metrics import Metrics
 from shm.runtime.worker import Worker
@@ -35,6 +29,15 @@ log = logging.getLogger(__name__)
 
 CHECKPOINT_SECONDS = 15.0
 _MOST_UNWRITTEN = 1200  # ticks' worth of summaries, ten minutes, that wait in memory for the store
+
+
+class Source(Protocol):
+    """Whatever delivers the chunks."""
+
+    stalled: bool
+
+    @property
+    def listening(self) -> bool: ...
 
 
 class Monitor:
@@ -53,44 +56,31 @@ class Monitor:
         ambient = AmbientWatch(
             settings, lambda capture: self._analyst.submit(partial(self._measure, capture))
         )
-        self._ingest = Ingest(settings, self._journal, self._sensors, outlets, ambient, metrics)
-        self.subscriber: Subscriber | None = None
-        self._between_batches = threading.Lock()
-        self._former_topics: Sequence[str] = ()
+        self.ingest = Ingest(settings, self._journal, self._sensors, outlets, ambient, metrics)
+        self._source: Source | None = None
         self._lag = Lag()
         self._parts = ExitStack()
         for stop in (self._journal.close, self._writer.stop, self._analyst.stop, self._assessor.stop):
             self._parts.callback(stop)
 
-    def start(self, broker: Broker, client_id: str) -> Subscriber:
-        """Pick up where the last process stopped, then subscribe."""
-        resumed = self._ingest.recover()
+    def start(self, source: Source) -> None:
+        """Pick up where the last process stopped. Call it before ``source`` delivers anything."""
+        resumed = self.ingest.recover()
         self._metrics.failures.labels("journal").inc(len(self._journal.damaged))
         for event in self._store.provisional_events():
             building = self._settings.buildings_by_id.get(event.building)
             if building and event.id not in resumed:
                 self._assessor.abandoned(Identity(event.id, building, event.drill, event.start))
         self.capture_ambient()
-        subscriber = self.subscriber = Subscriber(
-            broker, client_id, self._ingest.decoder.topics, self._handle, self._problems
-        )
-        self._metrics.connected.set_function(lambda: subscriber.listening)
+        self._source = source
         self._parts.callback(self.checkpoint)
-        self._parts.callback(subscriber.stop)
-        subscriber.follow(self._ingest.decoder.topics, self._former_topics)
-        subscriber.start()
-        self._problems.watch("ingest", self._ingest.problem)
-        return subscriber
+        self._problems.watch("ingest", self.ingest.problem)
 
-    def configure(self, settings: Settings, decoder: Decoder, former_topics: Sequence[str]) -> None:
-        """Before the start or while running. The connection stays up, so no broker has to hold anything."""
-        with self._between_batches:
-            self._settings, self._former_topics = settings, former_topics
-            self._ingest.reconfigure(settings, decoder)
+    def configure(self, settings: Settings) -> None:
+        """Call it between batches."""
+        self._settings = settings
+        self.ingest.reconfigure(settings)
         self._recorder.reconfigure(settings)
-        if self.subscriber:
-            self.subscriber.follow(decoder.topics, former_topics)
-            self.tick()
 
     def stop(self) -> None:
         """Open events are left open: the journal carries them to the next start."""
@@ -107,7 +97,7 @@ class Monitor:
         ]
 
     def tick(self) -> None:
-        entries = self._ingest.tick(self.subscriber is not None and self.subscriber.listening)
+        entries = self.ingest.tick(self._source is not None and self._source.listening)
         if entries:
             if not (self._writer.blocked and self._writer.backlog > _MOST_UNWRITTEN):
                 self._writer.submit(partial(self._store.write, entries))
@@ -117,7 +107,7 @@ class Monitor:
 
     def capture_ambient(self) -> None:
         if not self._analyst.backlog:  # captures that wait to be analysed take memory too
-            self._ingest.schedule_captures()
+            self.ingest.schedule_captures()
 
     def measure_lag(self) -> None:
         self._lag.update(self._sensors.arrivals(), time.time())
@@ -128,21 +118,17 @@ class Monitor:
             self._problems.clear("lag")
 
     def checkpoint(self) -> None:
-        if self._writer.blocked or (self.subscriber and self.subscriber.stalled):
+        if self._writer.blocked or (self._source and self._source.stalled):
             self._journal.prune(0, self._settings.retention.journal_megabytes << 20)  # the disk may be full
         if self._writer.blocked:
             return
-        checkpoint = self._ingest.checkpoint()
+        checkpoint = self.ingest.checkpoint()
         self.tick()  # its summaries are stored first, as the checkpoint says that they have been
         self._writer.submit(partial(self._save, checkpoint))
 
     def prune(self) -> None:
         before = datetime.now(UTC) - timedelta(days=self._settings.retention.summary_days)
         self._writer.submit(partial(self._store.prune, before))
-
-    def _handle(self, messages: Sequence[MQTTMessage]) -> None:
-        with self._between_batches:
-            self._ingest.handle(messages)
 
     def _measure(self, capture: Capture) -> None:
         if points := analyse(capture):

@@ -8,13 +8,13 @@ from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
 
 from shm.assessment.damage import Damage
 from shm.assessment.result import Assessment
+from shm.cluster.liveness import Overview
 from shm.config.settings import Settings
 from shm.errors import InputError
 from shm.history.commit import Recorder
 from shm.history.reassessment import reassess
 from shm.store.entries import Page
 from shm.store.notes import Acknowledgement, Inspection, Standing
-from shm.store.overview import Overview
 from shm.store.protocol import Store, latest_note
 from shm.web.buildings import require_building
 from shm.web.forwarding import forward

@@ -6,7 +6,7 @@ import urllib3
 from fastapi import HTTPException, Request, Response
 from pydantic import BaseModel
 
-from shm.store.overview import Overview
+from shm.cluster.liveness import Overview
 
 _TIMEOUT = urllib3.Timeout(connect=3, read=60)
 _CREDENTIALS = ("authorization", "cookie")

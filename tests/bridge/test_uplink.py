@@ -1,5 +1,5 @@
-from shm.bridge.uplink import Uplink
-from shm.monitor.client import Broker
+from shm.mqtt.client import Broker
+from shm.mqtt.uplink import Uplink
 from tests.support import wait_for
 from tests.support.mqtt import listening
 

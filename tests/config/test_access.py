@@ -8,7 +8,7 @@ from shm.cli.commands.check import check
 from shm.config.access import broker_passwords, check_access, is_loopback
 from shm.config.loader import load_settings
 from shm.errors import InputError
-from shm.monitor.embedded import EmbeddedBroker
+from shm.mqtt.broker.server import EmbeddedBroker
 from shm.service import Service
 from shm.web.server import WebServer
 from tests.support.access import PASSWORD, WRITE, certificates

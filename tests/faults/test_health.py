@@ -6,9 +6,10 @@ import pytest
 
 from shm.errors import StoreUnavailable
 from shm.history.commit import Recorder
-from shm.monitor import assessor, decoder, ingest, monitor, site
+from shm.monitor import assessor, ingest, monitor, site
 from shm.monitor.journal import segments
 from shm.monitor.lag import Lag
+from shm.mqtt import topics
 from shm.runtime import worker
 from shm.runtime.health import Problems
 from shm.runtime.metrics import Metrics
@@ -37,8 +38,8 @@ def test_an_exception_at_one_building_is_reported_and_spares_the_others(tmp_path
     monkeypatch.setattr(
         site.Site, "add", lambda s, c, now: 1 / 0 if c.building == "worse" else add(s, c, now)
     )
-    decode = decoder.decode
-    monkeypatch.setattr(decoder, "decode", lambda data, now: 1 / 0 if data == b"odd" else decode(data, now))
+    decode = topics.decode
+    monkeypatch.setattr(topics, "decode", lambda data, now: 1 / 0 if data == b"odd" else decode(data, now))
     weak = messages(sensed(calm(40), quake(0.3), calm(40)))
     buildings = [ANNEX | {"id": name} for name in ("worse", "bad", "good")]
     with Service(settings(tmp_path, mosquitto, buildings=buildings)) as service:

@@ -78,7 +78,7 @@ def test_a_stuck_clock_passes_in_real_time():
 
 
 def test_a_flood_is_counted_and_a_batch_that_waits_for_the_disk_is_not(mosquitto, tmp_path, monkeypatch):
-    monkeypatch.setattr("shm.monitor.subscriber._RECONNECT_SECONDS", 0.001)
+    monkeypatch.setattr("shm.mqtt.subscriber._RECONNECT_SECONDS", 0.001)
     monkeypatch.setattr(allowance, "PER_SAMPLE", 2.0)  # so that few retries would use up the reserve
     append, refusals = Journal.append, iter(range(300))
 

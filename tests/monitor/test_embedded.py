@@ -8,9 +8,9 @@ from paho.mqtt.publish import single
 
 from shm.config.settings import MqttSettings
 from shm.errors import InputError
-from shm.monitor.admission import LARGEST_PACKET
-from shm.monitor.client import Broker
-from shm.monitor.embedded import EmbeddedBroker
+from shm.mqtt.broker.access import LARGEST_PACKET
+from shm.mqtt.broker.server import EmbeddedBroker
+from shm.mqtt.client import Broker
 from simulators.publisher import Publisher
 from tests.support import wait_for
 from tests.support.access import PASSWORD

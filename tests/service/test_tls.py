@@ -10,9 +10,9 @@ import sys
 import httpx
 import pytest
 
-from shm.bridge.uplink import Uplink
 from shm.errors import InputError
-from shm.monitor.client import Broker
+from shm.mqtt.client import Broker
+from shm.mqtt.uplink import Uplink
 from shm.service import Service
 from simulators.api import Api
 from simulators.cli.connection import connect

@@ -6,10 +6,10 @@ import pytest
 
 from shm.config.settings import Settings
 from shm.errors import InputError
-from shm.monitor.decoder import Decoder
 from shm.monitor.orientation import rotate
 from shm.motion.conditioning import high_pass, integrate
 from shm.motion.record import Record
+from shm.mqtt.topics import Decoder
 from shm.structures.storeys import modes
 from simulators.demo import earthquake
 from simulators.staging import ambient, dated, messages, stage

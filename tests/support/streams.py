@@ -7,10 +7,10 @@ import numpy as np
 
 from shm.assessment.verdict import assess
 from shm.config.settings import Settings
-from shm.monitor.decoder import Decoder
 from shm.monitor.diagnosis import diagnose
 from shm.monitor.recording import to_record
 from shm.monitor.site import Outlets, Site
+from shm.mqtt.topics import Decoder
 
 T0 = 1_700_000_000.0
 RATE = 100

@@ -18,10 +18,10 @@ def backup(
 
     To restore, stop the service and put the copy in the place of data_dir.
     """
+    from shm.cluster.assignment import data_directories
+    from shm.cluster.backup import back_up
     from shm.config.loader import load_settings
     from shm.errors import StoreUnavailable
-    from shm.monitor.backup import back_up
-    from shm.store.share import data_directories
     from shm.store.sqlite.location import DATABASE
 
     data_dir = load_settings(config).data_dir

@@ -14,7 +14,7 @@ from shm.errors import InputError, require_range
 
 if TYPE_CHECKING:
     from shm.config.settings import MqttSettings
-    from shm.monitor.client import Broker
+    from shm.mqtt.client import Broker
 
 _CLOSING_SECONDS = 3.0
 
@@ -38,8 +38,8 @@ def bridge(
     The broker's login comes from SHM_MQTT_USERNAME and SHM_MQTT_PASSWORD.
     """
     from shm.bridge.relay import Relay, listen
-    from shm.bridge.uplink import Uplink
     from shm.config.section import ID_PATTERN
+    from shm.mqtt.uplink import Uplink
 
     require_range("--gain", gain, 1e3, 1e7, "counts per m/s²")
     require_range("--port", port, 0, 65535)
@@ -76,7 +76,7 @@ def _configured(config: Path, building: str, sensor: str) -> "MqttSettings":
 def _broker(url: str | None, ca_file: Path | None, configured: "MqttSettings | None") -> "Broker":
     """``mqtt.username`` is not used: it is the service's login, which may not publish samples."""
     from shm.config.settings import MqttSettings
-    from shm.monitor.client import Broker
+    from shm.mqtt.client import Broker
 
     if url is not None:
         try:

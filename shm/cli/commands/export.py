@@ -28,8 +28,8 @@ def export(
     sensor: Annotated[str | None, typer.Option(metavar="ID", help="This sensor instead of the base.")] = None,
 ) -> None:
     """Write an event's waveform as CSV or miniSEED. The service may be running."""
+    from shm.cluster.assignment import holding
     from shm.config.loader import load_settings
-    from shm.store.share import holding
     from shm.store.sqlite.location import DATABASE
 
     if output.suffix.lower() not in _FORMATS:

@@ -22,11 +22,11 @@ def reassess(
     Each gets a new revision, and the old ones are kept. It is safe while the service runs.
     """
     from shm.alerts.rules import alerts_for
+    from shm.cluster.assignment import holding
     from shm.config.loader import load_settings
     from shm.errors import StoreUnavailable
     from shm.history import reassessment
     from shm.history.commit import Recorder
-    from shm.store.share import holding
     from shm.store.sqlite.location import open_store
 
     settings = holding(load_settings(config), printable(event), to_change=True)

@@ -70,9 +70,9 @@ def report(**values: Any) -> None:
 
 
 def _of_event(event_id: str, config: Path, output: Path | None, language: Language) -> None:
+    from shm.cluster.assignment import holding
     from shm.config.loader import load_settings
     from shm.history import evidence
-    from shm.store.share import holding
     from shm.store.sqlite.location import DATABASE
     from shm.web import event_view
 

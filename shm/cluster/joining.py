@@ -4,14 +4,14 @@ import logging
 from collections.abc import Sequence
 from contextlib import closing
 
+from shm.cluster.assignment import Share, data_directories, read_share, write_share
+from shm.cluster.history_transfer import take_over
 from shm.config.partition import Partition
 from shm.config.settings import Settings
 from shm.errors import InputError, StoreUnavailable
-from shm.monitor.decoder import Decoder
-from shm.store.handover import take_over
+from shm.mqtt.topics import Decoder
 from shm.store.influx.store import InfluxStore
 from shm.store.protocol import Store
-from shm.store.share import Share, data_directories, read_share, write_share
 from shm.store.sqlite.location import DATABASE
 from shm.store.sqlite.store import SqliteStore
 

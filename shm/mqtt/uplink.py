@@ -7,7 +7,7 @@ from collections import deque
 
 from paho.mqtt.reasoncodes import ReasonCode
 
-from shm.monitor.client import KEEPALIVE, Broker, distrust
+from shm.mqtt.client import KEEPALIVE, Broker, distrust
 
 log = logging.getLogger(__name__)
 

@@ -14,7 +14,7 @@ from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import MQTTErrorCode
 from paho.mqtt.reasoncodes import ReasonCode
 
-from shm.monitor.client import KEEPALIVE, Broker
+from shm.mqtt.client import KEEPALIVE, Broker
 from shm.runtime.health import Problems
 
 log = logging.getLogger(__name__)
@@ -31,11 +31,11 @@ class Subscriber:
         self,
         broker: Broker,
         client_id: str,
-        topics: Sequence[str],
         handle: Callable[[list[MQTTMessage]], None],
         problems: Problems,
     ) -> None:
-        self._broker, self._topics, self._handle, self._problems = broker, topics, handle, problems
+        self._broker, self._handle, self._problems = broker, handle, problems
+        self._topics: Sequence[str] = ()
         self._client = broker.client(client_id, durable=True)
         self._client.on_connect, self._client.on_subscribe = self._on_connect, self._on_subscribe
         self._client.on_message = lambda _client, _data, message: self._batch.append(message)

@@ -1,14 +1,20 @@
-"""InfluxDB as a process that monitors nothing must read it: a report counts only while its author lives."""
+"""Heartbeats through InfluxDB. A report on a sensor counts only while the process that made it is alive."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from functools import cache
 
 from shm.config.partition import Partition, owner
 from shm.config.settings import Settings
+from shm.errors import StoreUnavailable
+from shm.store.courier import Courier
+from shm.store.encoding import encode_entry
 from shm.store.entries import SensorHealth
 from shm.store.influx.store import InfluxStore
 from shm.store.notes import Heartbeat
+from shm.store.sqlite.outbox import Outgoing
+from shm.store.sqlite.store import INFLUXDB_CHANNEL, SqliteStore
 
 HEARTBEAT_SECONDS = 2.0
 SILENCE = timedelta(seconds=10)
@@ -84,3 +90,10 @@ class Overview(InfluxStore):
 def _monitor_of(building: str, living: list[Heartbeat]) -> Heartbeat | None:
     theirs = (beat for beat in living if _owner(building, beat.partitions) == beat.partition)
     return max(theirs, key=lambda beat: beat.since, default=None)
+
+
+def send_heartbeat(store: SqliteStore, courier: Courier, heartbeat: Heartbeat) -> None:
+    """It queues behind the results, so whoever sees it has also seen all that was stored before it."""
+    if not courier.last_error:  # in an outage they would only pile up
+        with suppress(StoreUnavailable):  # a process that can store nothing is rightly taken for stopped
+            store.write([], [Outgoing(INFLUXDB_CHANNEL, encode_entry(heartbeat))])

@@ -5,7 +5,7 @@ from typing import Any
 
 from amqtt.broker import Broker as Amqtt
 
-from shm.monitor.admission import may_read, may_write
+from shm.mqtt.broker.access import may_read, may_write
 
 
 class Router(Amqtt):  # type: ignore[misc]

@@ -16,9 +16,9 @@ from amqtt.adapters import StreamWriterAdapter
 from shm.config.access import broker_passwords, broker_tls
 from shm.config.settings import MqttSettings
 from shm.errors import InputError
-from shm.monitor import admission
-from shm.monitor.client import Broker
-from shm.monitor.routing import GuardedRouter, Router
+from shm.mqtt.broker import access
+from shm.mqtt.broker.amqtt_patches import GuardedRouter, Router
+from shm.mqtt.client import Broker
 from shm.runtime.health import SparingLog
 
 log = logging.getLogger(__name__)
@@ -39,7 +39,7 @@ class EmbeddedBroker:
 
         public = _listen(settings.host, settings.port)
         self.url = settings.model_copy(update={"port": public.getsockname()[1]}).client_url
-        own = {admission.SERVICE: secrets.token_hex(24)}
+        own = {access.SERVICE: secrets.token_hex(24)}
         self._passwords = passwords and passwords | own
         listeners = [(public, tls, self._passwords)]
         own_url = self.url
@@ -47,7 +47,7 @@ class EmbeddedBroker:
             private = _listen("127.0.0.1", 0)
             own_url = f"mqtt://127.0.0.1:{private.getsockname()[1]}"
             listeners.append((private, None, own))
-        self.address = Broker.at(own_url, admission.SERVICE, own[admission.SERVICE])
+        self.address = Broker.at(own_url, access.SERVICE, own[access.SERVICE])
 
         for name in ("amqtt", "transitions"):
             logging.getLogger(name).setLevel(logging.CRITICAL)
@@ -66,9 +66,9 @@ class EmbeddedBroker:
         """For logins from now on. Whoever is connected stays so."""
 
         async def replace(current: dict[str, str]) -> None:
-            own = current[admission.SERVICE]
+            own = current[access.SERVICE]
             current.clear()
-            current.update({**passwords, admission.SERVICE: own})
+            current.update({**passwords, access.SERVICE: own})
 
         if self._passwords:
             self._call(replace(self._passwords))
@@ -83,7 +83,7 @@ class EmbeddedBroker:
         broker = (GuardedRouter if self._guarded else Router)(
             {
                 "listeners": {"default": {"type": "external"}},
-                "plugins": {f"{admission.__name__}.Admitted": {}},
+                "plugins": {f"{access.__name__}.Admitted": {}},
                 "session_expiry_interval": 3600,
             }
         )
@@ -101,8 +101,8 @@ class EmbeddedBroker:
     ) -> None:
         # Whatever a client sends, the worst that follows is the end of its own connection.
         with closing(writer), suppress(Exception, asyncio.CancelledError):
-            incoming = admission.Incoming(reader, writer)
-            connect = await asyncio.wait_for(admission.log_in(incoming, writer, passwords), _LOGIN_SECONDS)
+            incoming = access.Incoming(reader, writer)
+            connect = await asyncio.wait_for(access.log_in(incoming, writer, passwords), _LOGIN_SECONDS)
             if connect is None:
                 peer = writer.get_extra_info("peername")[0]
                 self._complaints.warning("login", f"The broker refused a login from {peer}")

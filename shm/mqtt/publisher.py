@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 
-from shm.monitor.client import KEEPALIVE, Broker
+from shm.mqtt.client import KEEPALIVE, Broker
 
 _TIMEOUT = 5.0  # s
 

@@ -1,0 +1,1 @@
+"""Several processes and their data directories: who monitors what, who is alive, and backups."""

@@ -1,0 +1,65 @@
+"""Turns the subscription's messages into chunks for the monitor."""
+
+import logging
+import threading
+import time
+from collections.abc import Sequence
+
+from paho.mqtt.client import MQTTMessage
+
+from shm.config.settings import Settings
+from shm.formats.wire.payload import Malformed
+from shm.monitor.chunk import Chunk
+from shm.monitor.monitor import Monitor
+from shm.mqtt.client import Broker
+from shm.mqtt.subscriber import Subscriber
+from shm.mqtt.topics import Decoder
+from shm.runtime.health import Problems, SparingLog
+from shm.runtime.metrics import Metrics
+
+log = logging.getLogger(__name__)
+
+
+class Intake:
+    _decoder: Decoder
+
+    def __init__(
+        self, monitor: Monitor, broker: Broker, client_id: str, problems: Problems, metrics: Metrics
+    ) -> None:
+        self._monitor, self._metrics = monitor, metrics
+        self.subscriber = Subscriber(broker, client_id, self._handle, problems)
+        self._between_batches = threading.Lock()
+        self._complaints = SparingLog(log)
+        metrics.connected.set_function(lambda: self.subscriber.listening)
+
+    def configure(self, settings: Settings, decoder: Decoder, former_topics: Sequence[str]) -> None:
+        """Before the start or while running. The connection stays up, so no broker has to hold anything."""
+        with self._between_batches:
+            self._monitor.configure(settings)
+            self._decoder = decoder
+        self.subscriber.follow(decoder.topics, former_topics)
+
+    def _handle(self, messages: Sequence[MQTTMessage]) -> None:
+        chunks: list[Chunk] = []
+        rejected: list[tuple[str, Malformed]] = []
+        with self._between_batches:
+            now = time.time()
+            for message in messages:
+                topic = ""
+                try:
+                    topic = message.topic
+                    chunks += self._decoder.decode(topic, bytes(message.payload), now)
+                except UnicodeError:
+                    rejected.append((topic, Malformed("unknown_sensor", "the topic is not UTF-8")))
+                except Malformed as error:
+                    rejected.append((topic, error))
+                except Exception as error:  # left unacknowledged, it would come again and block the rest
+                    self._complaints.warning("decoder", f"Decoding failed on {topic[:200]!r}", traceback=True)
+                    rejected.append((topic, Malformed("syntax", f"decoding failed: {type(error).__name__}")))
+            for chunk in self._monitor.ingest.keep(chunks, now):
+                flood = Malformed("flood", "too many repeats, tiny messages or stray timestamps")
+                rejected.append((f"shm/{chunk.building}/{chunk.sensor}/accel", flood))
+        self._metrics.received.inc(len(messages))
+        for topic, why in rejected:
+            self._metrics.rejected.labels(why.reason).inc()
+            self._complaints.warning(why.reason, f"Dropped a message on {topic[:200]!r}: {str(why)[:200]}")
