@@ -14,7 +14,7 @@ import time
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from shm.monitor.provisional import RunningAssessment
+from shm.monitor.assessing.provisional import RunningAssessment
 from simulators.publisher import Publisher
 from tests.support import wait_for
 from tests.support.receivers import HANG, receiving

@@ -11,7 +11,7 @@ from shm.config.access import check_http
 from shm.config.reloading import reloaded
 from shm.config.settings import Settings
 from shm.errors import InputError, StoreUnavailable
-from shm.monitor.warmup import warm_up
+from shm.monitor.assessing.warmup import warm_up
 from shm.runtime.health import Health
 from shm.web.app import create_app
 from shm.web.server import WebServer

@@ -24,8 +24,8 @@ from shm.config.reloading import reloaded
 from shm.config.settings import Settings
 from shm.errors import InputError
 from shm.history.commit import Recorder, retained
+from shm.monitor.assessing.warmup import warm_up
 from shm.monitor.monitor import Monitor
-from shm.monitor.warmup import warm_up
 from shm.mqtt import publisher
 from shm.mqtt.broker.server import EmbeddedBroker
 from shm.mqtt.client import Broker

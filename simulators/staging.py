@@ -12,7 +12,7 @@ from shm.config.sensors import SensorSettings
 from shm.config.settings import TriggerSettings
 from shm.errors import InputError
 from shm.formats.wire.payload import AXES
-from shm.monitor.orientation import rotate
+from shm.monitor.streams.orientation import rotate
 from shm.motion.record import DIRECTIONS, Array, Component, Record
 from simulators.pacing import interleaved
 from simulators.sensor import Message, Readings, VirtualSensor, resampled

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from shm.cluster.assignment import SHARE, data_directories
-from shm.monitor.journal import CHECKPOINT, read_checkpoint, segments
+from shm.monitor.ingest.journal import CHECKPOINT, read_checkpoint, segments
 from shm.store.sqlite.database import Database
 from shm.store.sqlite.location import DATABASE
 

@@ -11,14 +11,14 @@ from typing import Protocol, get_args
 from shm.config.settings import Settings
 from shm.history.commit import Recorder
 from shm.history.identity import Identity
-from shm.monitor.ambient import AmbientWatch, Capture, analyse
-from shm.monitor.assessor import Assessor
-from shm.monitor.ingest import Ingest
-from shm.monitor.journal import Checkpoint, Journal
-from shm.monitor.lag import Lag
-from shm.monitor.processes import Processes
-from shm.monitor.sensors import SensorWatch
-from shm.monitor.site import Outlets
+from shm.monitor.assessing.ambient import AmbientWatch, Capture, analyse
+from shm.monitor.assessing.assessor import Assessor
+from shm.monitor.assessing.pool import Pool
+from shm.monitor.detection.detector import Outlets
+from shm.monitor.health.lag import Lag
+from shm.monitor.health.sensors import SensorWatch
+from shm.monitor.ingest.ingest import Ingest
+from shm.monitor.ingest.journal import Checkpoint, Journal
 from shm.runtime.health import BEHIND_SECONDS, Problems
 from shm.runtime.metrics import Metrics
 from shm.runtime.worker import Worker
@@ -48,7 +48,7 @@ class Monitor:
         self._journal = Journal(settings.data_dir / "journal")
         self._sensors = SensorWatch(settings, store.sensor_health())
         self._assessor = Assessor(
-            store, recorder, problems, metrics, Processes([b.model for b in settings.buildings])
+            store, recorder, problems, metrics, Pool([b.model for b in settings.buildings])
         )
         self._writer = Worker("summaries", problems, metrics)
         outlets = Outlets(self._assessor.shaking, self._assessor.finished)

@@ -14,9 +14,9 @@ from shm.motion.spikes import without_spikes
 from shm.motion.units import GRAVITY
 
 # Below this a flat top is the sensor's resolution: no accelerometer's range is so small.
-_LOWEST_FULL_SCALE = 0.5  # m/s²
+LOWEST_FULL_SCALE = 0.5  # m/s²
 _CLIPPED_SAMPLES = 3
-_LEAST_MOTION = 0.05  # m/s², peak to peak; less than this damages nothing
+LEAST_MOTION = 0.05  # m/s², peak to peak; less than this damages nothing
 LONGEST_CALM_GAP = 5.0  # s; no earthquake fits in it and leaves both sides calm
 _LEAST_TILT = 0.05  # m/s², or 0.3°
 _END_SECONDS = 3.0
@@ -66,7 +66,7 @@ def clipping_level(samples: Array) -> float | None:
     for extreme in (samples.max(), samples.min()):
         on_top = np.flatnonzero(samples == extreme)
         flat_top = (np.diff(on_top) == 1).sum() >= _CLIPPED_SAMPLES - 1
-        if not flat_top or abs(extreme - np.median(samples)) < _LOWEST_FULL_SCALE:
+        if not flat_top or abs(extreme - np.median(samples)) < LOWEST_FULL_SCALE:
             continue
         # A coarse converter flattens a smooth crest too, but is met gently, and seldom at one level thrice.
         steps = np.abs(np.diff(samples))
@@ -83,7 +83,7 @@ def _gaps(component: Component) -> list[Caveat]:
         return []
     present = samples[~missing]
     noise = min(0.25, 10 * float(np.quantile(np.abs(np.diff(present)), 0.4)))  # about its peak to peak
-    calm = max(_LEAST_MOTION, noise, 0.03 * float(np.ptp(present)))
+    calm = max(LEAST_MOTION, noise, 0.03 * float(np.ptp(present)))
 
     def harmless(first: int, stop: int) -> bool:
         around = samples[max(0, first - second) : stop + second]
@@ -109,7 +109,7 @@ def _froze(samples: Array, dt: float) -> bool:
     if changes[0] >= second:  # made-up or coarse data, whose rest is constant
         return False
     ends = changes[:-1][np.diff(changes) >= second]
-    least = max(_LEAST_MOTION, 0.1 * float(np.ptp(samples)))
+    least = max(LEAST_MOTION, 0.1 * float(np.ptp(samples)))
     return any(np.ptp(samples[max(0, end - second) : end + 1]) > least for end in ends)
 
 
@@ -126,7 +126,7 @@ def still_beside(component: Component, other: Component) -> list[Caveat]:
     ours, theirs = component.acceleration[max(0, -lag) :], other.acceleration[max(0, lag) :]
     size = min(ours.size, theirs.size) // second * second
     own, others = (np.ptp(samples[:size].reshape(-1, second), axis=1) for samples in (ours, theirs))
-    frozen = not is_flat(component) and bool(((own == 0) & (others > 10 * _LEAST_MOTION)).any())
+    frozen = not is_flat(component) and bool(((own == 0) & (others > 10 * LEAST_MOTION)).any())
     return [caveat("frozen", channel=component.label)] if frozen else []
 
 

@@ -9,8 +9,8 @@ from paho.mqtt.client import MQTTMessage
 
 from shm.config.settings import Settings
 from shm.formats.wire.payload import Malformed
-from shm.monitor.chunk import Chunk
 from shm.monitor.monitor import Monitor
+from shm.monitor.streams.chunk import Chunk
 from shm.mqtt.client import Broker
 from shm.mqtt.subscriber import Subscriber
 from shm.mqtt.topics import Decoder

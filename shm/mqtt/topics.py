@@ -9,7 +9,7 @@ from shm.config.sensors import SensorSettings
 from shm.config.settings import Settings
 from shm.formats.wire import devices
 from shm.formats.wire.payload import AXES, Malformed, Packet, decode
-from shm.monitor.chunk import Chunk
+from shm.monitor.streams.chunk import Chunk
 
 _OWN_TOPICS = "shm/+/+/accel"
 _INSTRUMENT_SILENCE = 60.0  # s

@@ -15,19 +15,19 @@ from shm.history.commit import Recorder
 from shm.runtime.health import Health
 from shm.store.protocol import Store
 from shm.version import __version__
-from shm.web.actions import action_routes
-from shm.web.buildings import building_routes
-from shm.web.deliveries import delivery_routes
-from shm.web.events import event_routes
-from shm.web.exports import export_routes
-from shm.web.feed import feed_routes
-from shm.web.guard import Guard, declare_tokens
-from shm.web.limits import RequestLimits
-from shm.web.overview import overview_routes
+from shm.web.access.guard import Guard, declare_tokens
+from shm.web.access.limits import RequestLimits
+from shm.web.api.actions import action_routes
+from shm.web.api.buildings import building_routes
+from shm.web.api.deliveries import delivery_routes
+from shm.web.api.events import event_routes
+from shm.web.api.exports import export_routes
+from shm.web.api.overview import overview_routes
+from shm.web.api.uploads import upload_routes
+from shm.web.cap.feed import feed_routes
 from shm.web.pages.routes import PAGES
 from shm.web.pages.sign_in import sign_in_pages
 from shm.web.responses import Json, handle_errors
-from shm.web.uploads import upload_routes
 
 _API = "/api/v1"
 

@@ -5,7 +5,7 @@ import pytest
 from shm.assessment.damage import DamageScale
 from shm.assessment.directions import by_formula
 from shm.assessment.scatter import SCATTERS, formula_range
-from shm.monitor.provisional import RunningAssessment
+from shm.monitor.assessing.provisional import RunningAssessment
 from shm.structures.rc import RcBuilding
 from shm.structures.wood import WoodHouse
 from tests.support.streams import Rig, calm, messages, quake, sensed

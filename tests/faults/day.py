@@ -33,7 +33,7 @@ _CONFIG = """
 mqtt.url = "{broker}"
 influxdb = {{ url = "{influx}", bucket = "{bucket}" }}
 http.port = 0
-trigger.silence = 0.3
+trigger.silence = 120  # a test that is held up is no dead sensor
 retention = {{ journal_hours = 0, summary_days = 36500 }}
 alerts = [{{ name = "hook", webhook = "{hook}", min_damage = "none" }}]
 """

@@ -6,11 +6,12 @@ In seconds it then checkpoints, forgets events and deletes journal segments as i
 from functools import partial
 
 from shm.cli.main import main
-from shm.monitor import journal, monitor, run, site
+from shm.monitor import monitor
+from shm.monitor.detection import detector
+from shm.monitor.ingest import journal
 
 if __name__ == "__main__":
     monitor.CHECKPOINT_SECONDS = 0.2
     monitor.Journal = partial(journal.Journal, segment_bytes=100_000)
-    site._KEEP_WHOLE = 0.2
-    run.Run.silent = lambda self, now: now - self.heard >= 120  # a test that is held up is no dead sensor
+    detector._KEEP_WHOLE = 0.2
     main()

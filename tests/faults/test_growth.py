@@ -10,7 +10,7 @@ from types import FunctionType, ModuleType
 
 import numpy as np
 
-from shm.monitor.chunk import Chunk
+from shm.monitor.streams.chunk import Chunk
 from shm.store.encoding import decode_entry
 from shm.store.entries import Event, SensorHealth, Summary
 from shm.store.notes import Inspection, PeriodTrend
@@ -57,14 +57,14 @@ def test_memory_and_the_needed_journal_stay_flat_over_a_week():
                     sent.append(("base", rig.now + rng.uniform(-1e8, -1e4)))
                 for sensor, t in sent:
                     chunk = Chunk("annex", sensor, False, T0 + t, RATE, "xyz", rows.copy(), int(rig.now))
-                    rig.site.add(chunk, rig.now)
+                    rig.detector.add(chunk, rig.now)
                 rig.now += STEP
-                rig.site.tick(rig.now)
-                reach = max(reach, rig.now - rig.site.position)
+                rig.detector.tick(rig.now)
+                reach = max(reach, rig.now - rig.detector.position)
             counts += {gathered.identity.id for gathered in rig.gathered}
             for handed_on in (rig.live, rig.gathered, rig.outlets.summaries):
                 handed_on.clear()
-            heaviest = max(heaviest, weight(rig.site))
+            heaviest = max(heaviest, weight(rig.detector))
         weights.append(heaviest)
     print(f"heaviest by day {weights} bytes, {len(set(counts))} events, a restart reads back {reach} s")
     assert len(set(counts)) >= 7 * 4

@@ -6,9 +6,12 @@ import pytest
 
 from shm.errors import StoreUnavailable
 from shm.history.commit import Recorder
-from shm.monitor import assessor, ingest, monitor, site
-from shm.monitor.journal import segments
-from shm.monitor.lag import Lag
+from shm.monitor import monitor
+from shm.monitor.assessing import assessor
+from shm.monitor.detection import detector
+from shm.monitor.health.lag import Lag
+from shm.monitor.ingest import ingest
+from shm.monitor.ingest.journal import segments
 from shm.mqtt import topics
 from shm.runtime import worker
 from shm.runtime.health import Problems
@@ -31,12 +34,12 @@ def problems(service):
 
 
 def test_an_exception_at_one_building_is_reported_and_spares_the_others(tmp_path, mosquitto, monkeypatch):
-    evaluate, add = assessor.evaluate, site.Site.add
+    evaluate, add = assessor.evaluate, detector.Detector.add
     monkeypatch.setattr(
         assessor, "evaluate", lambda s, i, *rest: 1 / 0 if "bad" in i.id else evaluate(s, i, *rest)
     )
     monkeypatch.setattr(
-        site.Site, "add", lambda s, c, now: 1 / 0 if c.building == "worse" else add(s, c, now)
+        detector.Detector, "add", lambda s, c, now: 1 / 0 if c.building == "worse" else add(s, c, now)
     )
     decode = topics.decode
     monkeypatch.setattr(topics, "decode", lambda data, now: 1 / 0 if data == b"odd" else decode(data, now))
@@ -71,7 +74,7 @@ def test_ingest_that_lags_hangs_or_dies_is_unhealthy(tmp_path, mosquitto, monkey
 
         released = threading.Event()
         monkeypatch.setattr(ingest, "BEHIND_SECONDS", 1.0)
-        monkeypatch.setattr(site.Site, "add", lambda *_: released.wait(60) and exit_thread())
+        monkeypatch.setattr(detector.Detector, "add", lambda *_: released.wait(60) and exit_thread())
         publish(mosquitto.url, STREAM[:1])
         try:
             wait_for(lambda: "ingest: it has stood still" in problems(service))
@@ -159,4 +162,4 @@ def test_a_roof_that_sways_long_after_the_base_is_calm_is_no_second_verdict():
     for below, above in zip(base, roof, strict=True):
         rig.send([below]).send([above], "roof").wait(1)
     assert [gathered.caveats for gathered in rig.gathered] == [()]
-    assert not rig.wait(200).site.episodes
+    assert not rig.wait(200).detector.windows

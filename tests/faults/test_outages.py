@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from shm.monitor.journal import read_checkpoint, segments
+from shm.monitor.ingest.journal import read_checkpoint, segments
 from tests.faults.day import SECONDS, SHM, day, quiet
 from tests.support import wait_for
 from tests.support.service import events, metric

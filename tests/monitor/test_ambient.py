@@ -9,8 +9,8 @@ import shm
 from shm.assessment.periods import search_range
 from shm.config.settings import AmbientSettings, Settings
 from shm.history.period_trend import BASELINE, RECENT, extended, trend_caveats
-from shm.monitor import ambient as captures
-from shm.monitor.chunk import Chunk
+from shm.monitor.assessing import ambient as captures
+from shm.monitor.streams.chunk import Chunk
 from shm.motion.ambient import ambient_period
 from shm.motion.record import Component
 from shm.store.notes import Period, PeriodTrend
@@ -122,4 +122,4 @@ def test_shaking_and_another_timeline_start_a_capture_afresh():
         feed(watcher, t, shaking=shaking)
     assert not done
     feed(watcher, 9030)
-    assert [chunk.t - T0 for chunk in done[0].tracks[""].chunks] == [9000, 9030]
+    assert [chunk.t - T0 for chunk in done[0].buffers[""].chunks] == [9000, 9030]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from shm.monitor.provisional import RunningAssessment
+from shm.monitor.assessing.provisional import RunningAssessment
 from tests.support.streams import T0, Rig, calm, codes, messages, quake, sensed
 
 ROWS = sensed(calm(100), quake(), calm(50))

@@ -10,7 +10,7 @@ import obspy
 import pytest
 
 from shm.formats.wire.payload import Malformed
-from shm.monitor.provisional import RunningAssessment
+from shm.monitor.assessing.provisional import RunningAssessment
 from tests.support.streams import T0, Rig, calm, codes, messages, quake, sensed
 
 ARCHIVE, FIRMWARE = "iot-2/type/OpenEEW/id/001/evt/trace/fmt/json", "iot-2/evt/status/fmt/json"

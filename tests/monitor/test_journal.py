@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from shm.errors import InputError
-from shm.monitor.chunk import Chunk
-from shm.monitor.journal import Checkpoint, Journal
+from shm.monitor.ingest.journal import Checkpoint, Journal
+from shm.monitor.streams.chunk import Chunk
 
 
 def chunk(t, building="a"):

@@ -1,6 +1,6 @@
 import pytest
 
-from shm.monitor.provisional import RunningAssessment
+from shm.monitor.assessing.provisional import RunningAssessment
 from tests.support.streams import Rig, calm, codes, messages, quake, sensed
 
 

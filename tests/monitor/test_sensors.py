@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from shm.monitor.chunk import Chunk
-from shm.monitor.diagnosis import Diagnosis
-from shm.monitor.sensors import SensorWatch
+from shm.monitor.health.diagnosis import Diagnosis
+from shm.monitor.health.sensors import SensorWatch
+from shm.monitor.streams.chunk import Chunk
 from tests.support.streams import T0, Rig, calm, messages, sensed
 
 
@@ -16,7 +16,7 @@ def watched(rows=None, triggered=False, stream=None):
         return watch.reports(lambda _, sensor: rig.diagnosis(sensor), now)
 
     assert report(T0)[0].state == "waiting"
-    watch.heard(rig.site.latest_runs("base")[0].track.chunks[-1], T0 + 30)
+    watch.heard(rig.detector.latest_timelines("base")[0].buffer.chunks[-1], T0 + 30)
     return report
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import shm
-from shm.monitor.chunk import Chunk
+from shm.monitor.streams.chunk import Chunk
 from tests.support.streams import RATE, T0, Rig, calm, codes, messages, quake, sensed
 
 
@@ -36,7 +36,7 @@ def feed(rig, rows, rate=RATE, start=T0, size=500):
     """Straight into the site, for streams too long to be worth encoding."""
     rows = rows.astype(np.float32)
     for i in range(0, rows.shape[1], size):
-        rig.site.add(
+        rig.detector.add(
             Chunk("annex", "base", False, start + i / rate, rate, "xyz", rows[:, i : i + size].copy()), 0
         )
     return rig

@@ -6,7 +6,7 @@ import pytest
 
 from shm.config.settings import Settings
 from shm.errors import InputError
-from shm.monitor.orientation import rotate
+from shm.monitor.streams.orientation import rotate
 from shm.motion.conditioning import high_pass, integrate
 from shm.motion.record import Record
 from shm.mqtt.topics import Decoder

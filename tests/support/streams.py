@@ -7,9 +7,9 @@ import numpy as np
 
 from shm.assessment.verdict import assess
 from shm.config.settings import Settings
-from shm.monitor.diagnosis import diagnose
-from shm.monitor.recording import to_record
-from shm.monitor.site import Outlets, Site
+from shm.monitor.detection.detector import Detector, Outlets
+from shm.monitor.detection.to_record import to_record
+from shm.monitor.health.diagnosis import diagnose
 from shm.mqtt.topics import Decoder
 
 T0 = 1_700_000_000.0
@@ -57,7 +57,7 @@ class Rig:
         self.now = 0.0
         self.live, self.gathered = [], []
         self.outlets = Outlets(lambda identity, chunks: self.live.append((identity, chunks)), self._finished)
-        self.site = Site(self.building, False, self.settings, self.outlets)
+        self.detector = Detector(self.building, False, self.settings, self.outlets)
 
     def _finished(self, gathered):
         self.gathered.append(gathered)
@@ -67,16 +67,16 @@ class Rig:
         for message in stream:
             payload = message if isinstance(message, bytes) else json.dumps(message).encode()
             for chunk in self.decoder.decode(topic or f"shm/annex/{sensor}/accel", payload, T0 + 1e7):
-                self.site.add(chunk, self.now)
+                self.detector.add(chunk, self.now)
         return self
 
     def diagnosis(self, sensor="base"):
-        return diagnose(self.site.latest_runs(sensor))
+        return diagnose(self.detector.latest_timelines(sensor))
 
     def wait(self, seconds=30):
         for _ in range(seconds):
             self.now += 1
-            self.site.tick(self.now)
+            self.detector.tick(self.now)
         return self
 
     @property

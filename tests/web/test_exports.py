@@ -9,7 +9,7 @@ from shm.assessment.result import Ground
 from shm.history.standing import from_event
 from shm.store.entries import Event, SensorHealth
 from shm.store.notes import Acknowledgement
-from shm.web import exports
+from shm.web.api import exports
 from tests.store.samples import assessment, at
 from tests.support.apps import AWKWARD_NAMES, building, client_of
 

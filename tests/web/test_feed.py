@@ -8,7 +8,7 @@ from lxml import etree
 
 from shm.assessment.damage import URGENCY
 from shm.store.entries import Event
-from shm.web import feed
+from shm.web.cap import feed
 from tests.store.samples import START, assessment, at
 from tests.support.apps import AWKWARD_NAMES, building, client_of
 

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from shm.runtime.health import Health
-from shm.web import credentials
+from shm.web.access import credentials
 from tests.support.access import READ, WRITE, bearer, set_tokens
 from tests.support.apps import building, client_of
 

@@ -6,7 +6,8 @@ import httpx
 import pytest
 
 from shm.errors import InputError
-from shm.web import limits, uploads
+from shm.web.access import limits
+from shm.web.api import uploads
 from tests.support import wait_for
 from tests.web.test_uploads import RC, post
 

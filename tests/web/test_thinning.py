@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from shm.web.thinning import envelope, outline
+from shm.web.charts.thinning import envelope, outline
 
 
 def test_an_envelope_keeps_single_peaks_and_single_gaps():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import shm
-from shm.web import limits
+from shm.web.access import limits
 from tests.assessment.test_measured import respond
 
 TIME = np.arange(1500) * 0.01

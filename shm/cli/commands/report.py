@@ -44,7 +44,7 @@ def _of_files(
     An event needs only --config, and the service may be running. Files take the options of `shm assess`.
     """
     from shm.history import evidence
-    from shm.web import event_view
+    from shm.web.pages import event_view
 
     record = read_floors(sources, floors, unit=unit, dt=dt, processed=processed)
     require_horizontals(record, ", ".join(map(str, sources)))
@@ -74,7 +74,7 @@ def _of_event(event_id: str, config: Path, output: Path | None, language: Langua
     from shm.config.loader import load_settings
     from shm.history import evidence
     from shm.store.sqlite.location import DATABASE
-    from shm.web import event_view
+    from shm.web.pages import event_view
 
     try:
         settings = holding(load_settings(config), event_id)

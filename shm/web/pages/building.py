@@ -18,9 +18,9 @@ from shm.store.entries import Summary
 from shm.store.notes import Acknowledgement, Inspection, Period, PeriodTrend, Standing
 from shm.store.protocol import Store, latest_note
 from shm.structures.building import period
-from shm.web.buildings import require_building
-from shm.web.capacities import capacity_of
-from shm.web.charts import Chart, Mark, Series
+from shm.web.api.buildings import require_building
+from shm.web.api.capacities import capacity_of
+from shm.web.charts.chart import Chart, Mark, Series
 from shm.web.pages.rendering import page, words_for
 
 Span = Literal["minutes", "day", "week"]

@@ -16,9 +16,9 @@ from shm.store.encoding import from_json, to_json
 from shm.store.entries import StoredAssessment
 from shm.store.protocol import Store
 from shm.structures.wood import WOOD_TYPES
-from shm.web.event_view import details, report, title_of
+from shm.web.api.uploads import Upload, assessed_record
+from shm.web.pages.event_view import details, report, title_of
 from shm.web.pages.rendering import page, words_for
-from shm.web.uploads import Upload, assessed_record
 
 _REPORT_HEADERS = {
     "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; img-src data:",

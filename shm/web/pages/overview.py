@@ -11,9 +11,9 @@ from shm.config.settings import Settings
 from shm.history import portfolio
 from shm.history.earthquakes import earthquakes, events_around, summarise
 from shm.store.protocol import Store
+from shm.web.api.parameters import Cursor
 from shm.web.pages.plan import site_plan
 from shm.web.pages.rendering import page
-from shm.web.parameters import Cursor
 
 _SHOWN_ORDER: tuple[portfolio.Shown, ...] = (
     *reversed(URGENCY[2:]),

@@ -8,7 +8,7 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import RedirectResponse
 
 from shm.config.access import Tokens
-from shm.web.credentials import COOKIE, SESSION_SECONDS, new_session, role_of_token
+from shm.web.access.credentials import COOKIE, SESSION_SECONDS, new_session, role_of_token
 from shm.web.pages.rendering import page
 
 CHALLENGE = {"WWW-Authenticate": 'Bearer realm="shm"'}

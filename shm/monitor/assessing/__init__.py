@@ -1,0 +1,1 @@
+"""Provisional and final assessments of events, and periods from ambient vibration."""

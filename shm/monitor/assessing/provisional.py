@@ -1,0 +1,190 @@
+"""The assessment of an event while the ground still moves, from running oscillators."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from shm.assessment import rc_formula
+from shm.assessment.conclusion import conclude
+from shm.assessment.damage import LEVELS
+from shm.assessment.directions import by_formula, range_caveats
+from shm.assessment.result import Assessment, Direction, Ground
+from shm.assessment.scatter import formula_range
+from shm.assessment.verdict import describe
+from shm.caveats import Caveat, caveat
+from shm.config.buildings import BuildingSettings
+from shm.monitor.streams.chunk import Chunk
+from shm.monitor.streams.orientation import rotate
+from shm.motion.oscillators import OscillatorBank
+from shm.motion.quality import LEAST_MOTION, LONGEST_CALM_GAP, LOWEST_FULL_SCALE, clipping_level
+from shm.motion.record import DIRECTIONS, Array
+from shm.motion.resting import resting_faults
+from shm.motion.spectra import DEFAULT_DAMPING
+from shm.motion.spikes import CONTEXT, without_spikes
+from shm.motion.timing import RATE_ERROR
+from shm.structures.building import period
+
+REPORT_SECONDS = 5.0  # of sample time between reports that change no level
+# The relative velocity of so slow an oscillator is the ground's velocity, high-passed at 0.05 Hz.
+_VELOCITY_METER = (np.array([20.0]), 0.707)
+_CALM = LEAST_MOTION / 2  # m/s², to either side
+_PAIRING_SECONDS = 10.0  # that one axis of a turned sensor waits for the other
+
+
+class _Axis:
+    """One of the sensor's axes about its resting value, without spikes, and at rest in gaps."""
+
+    def __init__(self, row: int, chunks: Sequence[Chunk], start: float) -> None:
+        self._row = row
+        self.rest = float(np.median(np.concatenate([chunk.samples[row] for chunk in chunks])))
+        self.until, self.rate = chunks[0].t, chunks[0].rate
+        self.missing = self.peak = 0.0
+        self.spikes = 0
+        self.clipped: float | None = None
+        self.lowest = self.highest = 0.0
+        self.opening = float(np.ptp(np.concatenate([c.samples[row] for c in chunks])[: round(self.rate)]))
+        self.ready: Array = np.zeros(round((self.until - start) * self.rate))  # so that the axes line up
+        self._tail: Array = np.empty(0)
+
+    def feed(self, chunks: Sequence[Chunk]) -> None:
+        pieces = [self._tail]
+        for chunk in chunks:
+            gap = chunk.t - self.until
+            if chunk.end <= self.until + 0.5 / chunk.rate:
+                continue
+            if gap > (1.0 if chunk.coarse else chunk.slack):
+                moving = max(np.abs(pieces[-1]).max(initial=0), float(np.ptp(chunk.samples[self._row])) / 2)
+                self.missing += gap if gap > LONGEST_CALM_GAP or moving > _CALM else 0.0
+                pieces.append(np.zeros(round(gap * chunk.rate)))
+            pieces.append(chunk.samples[self._row].astype(np.float64) - self.rest)
+            self.until, self.rate = chunk.end, chunk.rate
+        samples, spikes = without_spikes(np.concatenate(pieces))
+        fresh, self._tail = samples[self._tail.size :], samples[-2 * CONTEXT :]
+        self.spikes += spikes
+        self.peak = max(self.peak, float(np.abs(fresh + self.rest).max(initial=0)))
+        self.lowest, self.highest = fresh.min(initial=self.lowest), fresh.max(initial=self.highest)
+        extreme = max(-self.lowest, self.highest)
+        if extreme > LOWEST_FULL_SCALE and np.abs(fresh).max(initial=0) == extreme and not self.missing:
+            self.clipped = self.clipped or clipping_level(samples)
+        self.ready = np.concatenate((self.ready, fresh))
+
+    def take(self, count: int) -> Array:
+        taken, self.ready = self.ready[:count], self.ready[count:]
+        return taken if taken.size == count else np.pad(taken, (0, count - taken.size))
+
+
+class _Oscillators:
+    def __init__(self, centre: float) -> None:
+        self._periods = rc_formula.band_periods(centre)
+        self._weights = rc_formula.band_weights(self._periods)
+        self.pga = self.pgv = self.ave_sv = self._rate = 0.0
+
+    def feed(self, motion: Array, rate: float) -> None:
+        if abs(rate - self._rate) > RATE_ERROR * rate:
+            self._rate = rate
+            self._band = OscillatorBank(self._periods, DEFAULT_DAMPING, 1 / rate)
+            self._meter = OscillatorBank(*_VELOCITY_METER, 1 / rate)
+        self._band.feed(motion)
+        self._meter.feed(motion)
+        self.pga = max(self.pga, float(np.abs(motion).max(initial=0)))
+        self.pgv = max(self.pgv, float(self._meter.sv[0]))
+        self.ave_sv = max(self.ave_sv, float(self._weights @ self._band.sv))
+
+
+class _Reported(NamedTuple):
+    time: float
+    level: tuple[int, tuple[str, ...]]
+    """With the codes of its faults."""
+    signs: list[float]
+
+
+class RunningAssessment:
+    def __init__(self, building: BuildingSettings, first: Chunk) -> None:
+        self._building, self._start = building, first.t
+        self._sensor = next(sensor for sensor in building.sensors if sensor.id == first.sensor)
+        self._parameters = describe(building.model, building.spread)
+        self._axes: dict[str, _Axis] = {}
+        self._directions: dict[str, _Oscillators] = {}
+        self._upward: float | None = None
+        self._reported: _Reported | None = None
+
+    def feed(self, chunks: Sequence[Chunk]) -> Assessment | None:
+        """Take base motion in time order. Returns an assessment at once for a new level or fault, and
+        otherwise every few seconds while its figures grow."""
+        for row, name in enumerate(DIRECTIONS):
+            if own := [chunk for chunk in chunks if name in chunk.axes]:
+                if name not in self._axes:
+                    self._axes[name] = _Axis(row, own, min(own[0].t, self._start))
+                self._axes[name].feed(own)
+        if self._upward is None and (upward := [c.samples[2] for c in chunks if "z" in c.axes]):
+            self._upward = float(np.median(np.concatenate(upward)))
+        if not self._axes:
+            return None
+        self._shake()
+        faults, now = self._faults(), max(axis.until for axis in self._axes.values())
+        signs = [
+            len(faults),
+            *(value for d in self._directions.values() for value in (d.ave_sv, d.pgv, d.pga)),
+        ]
+        if (
+            self._reported and signs == self._reported.signs
+        ):  # as for most of an event, while the ground calms
+            return None
+        model, scale = self._building.model, self._building.scale
+        directions = [
+            by_formula(model, name, d.ave_sv, d.pgv, scale) for name, d in sorted(self._directions.items())
+        ]
+        level = max(LEVELS.index(d.formula.damage) for d in directions), tuple(fault.code for fault in faults)
+        if self._reported and level == self._reported.level and now < self._reported.time + REPORT_SECONDS:
+            return None
+        self._reported = _Reported(now, level, signs)
+        return self._assessment(directions, faults)
+
+    def report_again(self) -> None:
+        """The last assessment was not stored, so the next feed must return one."""
+        self._reported = None
+
+    def _shake(self) -> None:
+        if self._sensor.azimuth and len(self._axes) == len(DIRECTIONS):
+            x, y = self._axes["x"], self._axes["y"]
+            fewer, more = sorted((x.ready.size, y.ready.size))
+            count = max(fewer, more - round(_PAIRING_SECONDS * x.rate))
+            motions = dict(
+                zip(DIRECTIONS, rotate(x.take(count), y.take(count), self._sensor.azimuth), strict=True)
+            )
+        else:
+            motions = {name: axis.take(axis.ready.size) for name, axis in self._axes.items()}
+        for name, motion in motions.items():
+            if name not in self._directions:
+                self._directions[name] = _Oscillators(period(self._building.model, name))
+            self._directions[name].feed(motion, self._axes[name].rate)
+
+    def _assessment(self, directions: list[Direction], faults: list[Caveat]) -> Assessment:
+        model, scale = self._building.model, self._building.scale
+        directions = [replace(d, range=formula_range(model, d, scale)) for d in directions]
+        caveats = [*faults, *(found for d in directions for found in range_caveats(model, d))]
+        moving = self._directions.values()
+        ground = Ground(pga=max(d.pga for d in moving), pgv=max(d.pgv for d in moving))
+        return replace(conclude(directions, ground, caveats, scale), parameters=self._parameters)
+
+    def _faults(self) -> list[Caveat]:
+        sensor = self._sensor
+        found = resting_faults(
+            sensor.id, [axis.rest for axis in self._axes.values()], self._upward, live=True
+        )
+        for name, axis in sorted(self._axes.items()):
+            label = f"{sensor.id}/{name}"
+            if axis.missing:
+                found.append(caveat("gap", channel=label, seconds=axis.missing))
+            if axis.spikes:
+                found.append(caveat("spike", channel=label, count=axis.spikes))
+            if axis.lowest == axis.highest:
+                found.append(caveat("flat", channel=label))
+            # The first second already has a fifth of the whole range.
+            if axis.opening > max(4 * _CALM, 0.2 * (axis.highest - axis.lowest)):
+                found.append(caveat("late_start", channel=sensor.id))
+            if axis.clipped or sensor.clips_at(axis.peak):
+                found.append(caveat("clipped", channel=label, level=axis.peak))
+        return found

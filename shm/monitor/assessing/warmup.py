@@ -1,0 +1,28 @@
+"""Compile the kernels at start-up, so that the first earthquake does not wait for the compiler."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from shm.assessment.verdict import assess
+from shm.monitor.detection.levels import LevelMeter
+from shm.monitor.streams.chunk import Chunk
+from shm.motion.record import Component, Record
+from shm.motion.spikes import without_spikes
+from shm.structures.building import Building
+from shm.structures.rc import RcBuilding
+
+
+def warm_up(buildings: Iterable[Building]) -> None:
+    wave = np.sin(np.arange(300) / 10)
+    without_spikes(wave)
+    meter = LevelMeter()
+    meter.feed(Chunk("", "", False, 1e9, 100.0, "xyz", np.tile(wave, (3, 1)).astype(np.float32)))
+    meter.unfinished()
+    for building in one_of_each_kind(buildings):
+        assess(Record((Component("x", 0.01, wave),)), building)
+
+
+def one_of_each_kind(buildings: Iterable[Building]) -> list[Building]:
+    """Between them they need every kernel that the others do."""
+    return list({(type(b), isinstance(b, RcBuilding) and b.uses_storey_model): b for b in buildings}.values())

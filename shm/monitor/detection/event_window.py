@@ -1,0 +1,138 @@
+"""A window gathers every sensor's samples around one spell of shaking."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from itertools import pairwise
+from threading import Event as Flag
+
+from shm.caveats import Caveat, caveat
+from shm.config.settings import TriggerSettings
+from shm.history.identity import Identity
+from shm.monitor.detection.timeline import Timeline
+from shm.monitor.detection.trigger import Spell
+from shm.monitor.streams.buffer import Buffer
+from shm.monitor.streams.chunk import Chunk, Lane
+from shm.motion.quality import LONGEST_CALM_GAP
+
+_SURELY_CALM = 3  # s of calm, after which silence has not cut off the shaking
+
+
+@dataclass(frozen=True)
+class EventSamples:
+    """A window as it stood, handed to another thread. ``stored`` is set once it has been dealt with."""
+
+    identity: Identity
+    begin: float
+    end: float
+    chunks: tuple[Chunk, ...]
+    caveats: tuple[Caveat, ...]
+    stored: Flag = field(default_factory=Flag)
+
+
+class EventWindow:
+    """One opened at the base is an event. One opened upstairs only keeps samples, unless the base is deaf."""
+
+    def __init__(
+        self, identity: Identity, timeline: Timeline, spell: Spell, at_base: bool, settings: TriggerSettings
+    ):
+        self.identity, self.at_base = identity, at_base
+        self.spells: dict[Timeline, Spell] = {timeline: spell}
+        self.lead = timeline.lane[0]
+        self.start = spell.start
+        self.begin = spell.start - settings.pre_event
+        self.buffers: dict[Lane, Buffer] = {}
+        self.sources: set[Timeline] = set()
+        self.position: int | None = None
+        """The earliest place in the journal that a restart needs."""
+        self.touched = timeline.heard
+        self.changed = True
+        self.gathered: Flag | None = None
+        self.followed = False
+        """Running oscillators have had all its base motion so far."""
+        self._settings = settings
+        # The timeline's memory reaches past a gap that the waveform's window begins inside.
+        edges = ((a.end, b.t) for a, b in pairwise(timeline.buffer.chunks) if a.end <= self.begin < b.t)
+        self._blind = next((stop - start for start, stop in edges), 0.0)
+        self._strangers: set[Timeline] = set()
+
+    @property
+    def open(self) -> bool:
+        return any(spell.end is None for spell in self.spells.values())
+
+    @property
+    def end(self) -> float:
+        return max(spell.end or timeline.buffer.end for timeline, spell in self.spells.items())
+
+    @property
+    def horizon(self) -> float:
+        """The latest sample time that may yet belong to it."""
+        return max(spell.end or spell.start + self._settings.longest for spell in self.spells.values())
+
+    def join(self, timeline: Timeline, spell: Spell) -> bool:
+        """Take in a spell that is the same shaking, seen by another lane or in another order."""
+        same_lane = any(theirs.lane == timeline.lane for theirs in self.spells)
+        if (
+            not self.at_base
+            or timeline in self.spells
+            or timeline in self._strangers
+            or (same_lane and timeline not in self.sources)
+        ):
+            return False
+        self.spells[timeline], self.changed = spell, True
+        self.begin = min(self.begin, spell.start - self._settings.pre_event)
+        return True
+
+    def overlaps(self, start: float, end: float) -> bool:
+        return start <= self.end + (self._settings.quiet if self.open else 0) and end >= self.start
+
+    def take(self, timeline: Timeline, chunks: Iterable[Chunk], now: float) -> None:
+        horizon = self.horizon
+        for chunk in chunks:
+            if chunk.end <= self.begin or chunk.t >= horizon or timeline in self._strangers:
+                continue
+            buffer = self.buffers.get(timeline.lane) or self.buffers.setdefault(timeline.lane, Buffer())
+            parts = buffer.missing_parts(chunk)
+            if parts is None:  # other samples for the same time: another replay, or a clock gone back
+                if timeline not in self.spells:
+                    self._strangers.add(timeline)
+                continue
+            for part in parts:
+                buffer.add(part)
+                self.sources.add(timeline)
+                if self.position is None or part.position < self.position:
+                    self.position = part.position
+                if part.t < self.end:
+                    self.touched, self.changed = now, True
+
+    def holds(self, chunk: Chunk) -> bool:
+        buffer = self.buffers.get(chunk.lane)
+        return buffer is not None and (buffer.missing_parts(chunk) == [] or buffer.has_restamped(chunk))
+
+    def covers(self, lanes: Iterable[Lane]) -> bool:
+        end = self.end - 0.01
+        return all(lane in self.buffers and self.buffers[lane].end >= end for lane in lanes)
+
+    def gather(self) -> EventSamples:
+        chunks = tuple(chunk for buffer in self.buffers.values() for chunk in buffer.chunks)
+        gathered = EventSamples(self.identity, self.begin, self.end, chunks, tuple(self._caveats()))
+        self.changed, self.followed, self.gathered = False, False, gathered.stored
+        return gathered
+
+    def _caveats(self) -> Iterable[Caveat]:
+        if not self.at_base:
+            yield caveat("missed_at_base", channel=self.lead)
+            return
+        triggered = any(s.triggered for s in self.identity.building.sensors if s.id == self.lead)
+        if self._blind > LONGEST_CALM_GAP and not triggered:
+            yield caveat("gap", channel=self.lead, seconds=self._blind)
+        for timeline, spell in self.spells.items():
+            sensor, buffer = timeline.lane[0], self.buffers[timeline.lane]
+            if spell.end is None and buffer.end < timeline.buffer.end + 1:
+                if spell.calm_seconds < _SURELY_CALM:
+                    yield caveat("cut_short", channel=sensor)
+                elif spell.calm_seconds < self._settings.quiet // 2:
+                    yield caveat("stopped", channel=sensor, seconds=spell.calm_seconds)
+            if spell.began_unseen and buffer.chunks[0].t > spell.start - 2:
+                yield caveat("late_start", channel=sensor)
+            if spell.forced:
+                yield caveat(spell.forced, seconds=float(self._settings.longest))

@@ -1,0 +1,1 @@
+"""How the sensors are doing."""

@@ -1,0 +1,144 @@
+"""The health of each configured sensor."""
+
+import time
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+
+from shm.config.settings import Settings
+from shm.monitor.health.diagnosis import Diagnosis
+from shm.monitor.streams.chunk import Chunk
+from shm.store.entries import SensorHealth, SensorState
+
+LATE_SECONDS = 30.0
+DEAD_SECONDS = 300.0
+REPORT_SECONDS = 300.0  # between reports on a sensor that has not changed
+_SHORTEST_OUTAGE = 10.0  # s
+_MOST_OUTAGES = 10
+_CLOCK_AHEAD = 5.0  # s
+_SENSORS_PER_SECOND = 2000  # that are looked over, which spaces out the reports of a large portfolio
+_DIAGNOSES_PER_CALL = 60  # so that many sensors take turns, and never hold up ingest
+
+
+@dataclass(slots=True)
+class _Sensor:
+    triggered: bool
+    heard: float | None = None
+    sampled: float | None = None
+    duration: float = 0.0
+    diagnosis: Diagnosis = field(default_factory=Diagnosis)
+    diagnosed: float = 0.0
+    state: SensorState | None = None
+    faults: tuple[str, ...] = ()
+    reported: float = 0.0
+    head: float = 0.0
+    outages: list[tuple[float, float]] = field(default_factory=list)
+
+
+class SensorWatch:
+    _looked = 0.0
+
+    def __init__(self, settings: Settings, known: Iterable[SensorHealth]) -> None:
+        self._sensors = {(b.id, s.id): _Sensor(s.triggered) for b in settings.buildings for s in b.sensors}
+        for health in known:
+            if (sensor := self._sensors.get((health.building, health.sensor))) and health.last_message:
+                sensor.heard = sensor.diagnosed = health.last_message.timestamp()
+                sensor.sampled = health.last_sample.timestamp() if health.last_sample else None
+                sensor.diagnosis = Diagnosis(health.rate, health.noise)
+                sensor.head = sensor.sampled or 0.0
+                sensor.outages = [(start.timestamp(), end.timestamp()) for start, end in health.outages]
+
+    def reconfigure(self, settings: Settings) -> None:
+        """Keep what is known of the sensors that remain, and report on all of them afresh."""
+        before, self._sensors = self._sensors, {}
+        for building in settings.buildings:
+            for configured in building.sensors:
+                key = building.id, configured.id
+                sensor = self._sensors[key] = before.get(key) or _Sensor(configured.triggered)
+                sensor.triggered, sensor.reported = configured.triggered, 0.0
+
+    def heard(self, chunk: Chunk, now: float) -> None:
+        sensor = self._sensors[chunk.building, chunk.sensor]
+        sensor.heard, sensor.sampled, sensor.duration = now, chunk.end, chunk.duration
+        if sensor.head and abs(chunk.t - sensor.head) >= _SHORTEST_OUTAGE and not sensor.triggered:
+            _note_outage(sensor, chunk)
+        sensor.head = max(sensor.head, chunk.end)
+
+    def resumed(self, chunk: Chunk) -> None:
+        """A chunk from the journal. The stored report may be older, and the time since is no outage."""
+        sensor = self._sensors[chunk.building, chunk.sensor]
+        sensor.head = max(sensor.head, chunk.end)
+
+    def reports(
+        self, diagnose: Callable[[str, str], Diagnosis], now: float | None = None
+    ) -> list[SensorHealth]:
+        """A report on each sensor that has changed, or whose last report is old."""
+        now = time.time() if now is None else now
+        if 0 <= now - self._looked < len(self._sensors) / _SENSORS_PER_SECOND:
+            return []
+        self._looked = now
+        stale = [(s.diagnosed, key) for key, s in self._sensors.items() if s.heard and s.heard > s.diagnosed]
+        for _, key in sorted(stale)[:_DIAGNOSES_PER_CALL]:
+            self._sensors[key].diagnosis, self._sensors[key].diagnosed = diagnose(*key), now
+        reports = []
+        for (building, name), sensor in self._sensors.items():
+            state, faults = _state(sensor, now), _faults(sensor)
+            if (state, faults) != (sensor.state, sensor.faults) or now - sensor.reported >= REPORT_SECONDS:
+                sensor.state, sensor.faults, sensor.reported = state, faults, now
+                reports.append(
+                    SensorHealth(
+                        building,
+                        name,
+                        datetime.fromtimestamp(now, UTC),
+                        state,
+                        last_message=_time(sensor.heard),
+                        last_sample=_time(sensor.sampled),
+                        rate=sensor.diagnosis.rate,
+                        noise=sensor.diagnosis.noise,
+                        faults=faults,
+                        outages=tuple(
+                            (datetime.fromtimestamp(a, UTC), datetime.fromtimestamp(b, UTC))
+                            for a, b in sensor.outages
+                        ),
+                    )
+                )
+        return reports
+
+    def arrivals(self) -> list[tuple[tuple[str, str], float, float]]:
+        """Each sensor that has been heard, when that last was, and the time of that message's last sample."""
+        return [(key, s.heard, s.sampled) for key, s in self._sensors.items() if s.heard and s.sampled]
+
+    def counts(self) -> Counter[SensorState | None]:
+        return Counter(sensor.state for sensor in self._sensors.values())
+
+
+def _note_outage(sensor: _Sensor, chunk: Chunk) -> None:
+    """A leap forwards opens an outage, and a backlog shortens it."""
+    before = len(sensor.outages)
+    if chunk.t > sensor.head:
+        spans = [*sensor.outages, (sensor.head, chunk.t)]
+    else:
+        spans = [part for a, b in sensor.outages for part in ((a, min(b, chunk.t)), (max(a, chunk.end), b))]
+    sensor.outages = [(a, b) for a, b in spans if b - a >= _SHORTEST_OUTAGE][-_MOST_OUTAGES:]
+    if len(sensor.outages) != before or chunk.t > sensor.head:
+        sensor.reported = 0.0
+
+
+def _state(sensor: _Sensor, now: float) -> SensorState:
+    if sensor.heard is None:
+        return "waiting"
+    overdue = now - sensor.heard - sensor.duration
+    if overdue <= LATE_SECONDS:
+        return "noisy" if sensor.diagnosis.noisy else "online"
+    return "waiting" if sensor.triggered else "dead" if overdue > DEAD_SECONDS else "late"
+
+
+def _faults(sensor: _Sensor) -> tuple[str, ...]:
+    faults = sensor.diagnosis.faults
+    ahead = sensor.heard and sensor.sampled and sensor.sampled - sensor.duration > sensor.heard + _CLOCK_AHEAD
+    return (*faults, "clock") if ahead and "clock" not in faults else faults
+
+
+def _time(seconds: float | None) -> datetime | None:
+    return None if seconds is None else datetime.fromtimestamp(seconds, UTC)

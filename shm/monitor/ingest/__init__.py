@@ -1,0 +1,1 @@
+"""Where samples enter: the rate limit, the journal, and the hand-over to the detectors."""

@@ -1,0 +1,1 @@
+"""A sensor's samples as chunks, and as evenly sampled channels."""

@@ -1,0 +1,229 @@
+"""The routes under /api/v1/buildings."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, HTTPException, Query
+
+from shm.assessment.damage import Damage, DamageScale
+from shm.assessment.result import Assessment
+from shm.caveats import Caveat
+from shm.config.buildings import BuildingSettings
+from shm.config.settings import Settings
+from shm.errors import InputError
+from shm.history.period_trend import trend_caveats
+from shm.history.portfolio import is_monitored
+from shm.motion.record import DIRECTIONS
+from shm.store.entries import Page, SensorHealth, SensorState, Summary
+from shm.store.notes import Inspection, N, Period, PeriodTrend, Standing
+from shm.store.paging import (
+    LONGEST_STEP,
+    Position,
+    from_microseconds,
+    page,
+    read_cursor,
+    to_microseconds,
+)
+from shm.store.protocol import Store, latest_note
+from shm.structures.building import period
+from shm.web.api.parameters import Cursor, Limit, Points, Time
+from shm.web.responses import Json, problems
+
+_SECOND = 1_000_000  # µs
+_HOUR = 3600 * _SECOND
+
+_Reports = Mapping[tuple[str, str], SensorHealth]
+
+
+@dataclass(frozen=True)
+class Sensor:
+    """A configured sensor. Until its first report it is ``waiting``, and ``health`` is null."""
+
+    id: str
+    floor: int
+    state: SensorState
+    health: SensorHealth | None
+
+
+@dataclass(frozen=True)
+class Building:
+    """``damage`` is the ``standing`` level, or ``no_data`` if there has been no real event or inspection."""
+
+    id: str
+    name: str | None
+    damage: Damage | Literal["no_data"]
+    standing: Standing | None
+    warnings: list[str]
+    caveats: list[Caveat]
+    latest: Assessment | None
+    latest_drill: Assessment | None
+    sensors: list[Sensor]
+    yield_periods: dict[str, float]
+    thresholds: DamageScale
+    settings: BuildingSettings
+    monitored: bool
+    """False if its process has stopped: ``damage`` is then only the last level known."""
+
+
+def require_building(settings: Settings, building_id: str) -> BuildingSettings:
+    try:
+        return settings.building(building_id)
+    except InputError as error:
+        raise HTTPException(404, str(error)) from None
+
+
+def building_routes(settings: Settings, store: Store) -> APIRouter:
+    router = APIRouter(prefix="/buildings", tags=["buildings"], responses=problems(422, 503))
+
+    def sensor_reports() -> _Reports:
+        return {(health.building, health.sensor): health for health in store.sensor_health()}
+
+    def caveats(building_id: str, trend: PeriodTrend | None) -> list[Caveat]:
+        return trend_caveats(trend, settings.building(building_id).model, settings.ambient.lengthening)
+
+    @router.get("", response_model=Page[Building])
+    def list_buildings(limit: Limit = 1000, cursor: Cursor = None) -> Json:
+        """The configured buildings, in order of id."""
+        after = "" if cursor is None else read_cursor(cursor).id
+        ids = sorted(name for name in settings.buildings_by_id if name > after)
+        real, drills = store.latest_events(drill=False), store.latest_events(drill=True)
+        reports, standings = sensor_reports(), store.latest_notes(Standing)
+        trends = store.latest_notes(PeriodTrend)
+        items = [
+            _building(
+                settings.building(i),
+                real.get(i),
+                drills.get(i),
+                standings.get(i),
+                caveats(i, trends.get(i)),
+                reports,
+            )
+            for i in ids[: limit + 1]
+        ]
+        return Json(page(items, limit, lambda building: Position(0, building.id)))
+
+    @router.get("/{building_id}", response_model=Building, responses=problems(404))
+    def get_building(building_id: str) -> Json:
+        """One building."""
+        building = require_building(settings, building_id)
+        real, drill = (
+            next(iter(store.events(building=building_id, drill=drill, limit=1).items), None)
+            for drill in (False, True)
+        )
+        standing = latest_note(store, Standing, building_id)
+        trend = latest_note(store, PeriodTrend, building_id)
+        return Json(_building(building, real, drill, standing, caveats(building_id, trend), sensor_reports()))
+
+    @router.get("/{building_id}/inspections", response_model=Page[Inspection], responses=problems(404))
+    def list_inspections(building_id: str, limit: Limit = 100, cursor: Cursor = None) -> Json:
+        """Newest first."""
+        require_building(settings, building_id)
+        return Json(note_page(store, Inspection, building_id, limit, cursor))
+
+    @router.get("/{building_id}/periods", response_model=Page[Period], responses=problems(404))
+    def list_periods(
+        building_id: str, since: Time = None, until: Time = None, limit: Limit = 1000, cursor: Cursor = None
+    ) -> Json:
+        """Measured natural periods in [since, until), newest first."""
+        require_building(settings, building_id)
+        return Json(note_page(store, Period, building_id, limit, cursor, since, until))
+
+    @router.get("/{building_id}/summaries", response_model=Page[Summary], responses=problems(404))
+    def list_summaries(
+        building_id: str,
+        since: Time = None,
+        until: Time = None,
+        limit: Annotated[int, Query(ge=1, le=10_000)] = 1000,
+        cursor: Cursor = None,
+        step: Annotated[
+            int | None, Query(ge=1, le=LONGEST_STEP, description="Merge each sensor's over so many seconds.")
+        ] = None,
+        points: Points = None,
+    ) -> Json:
+        """Continuous shaking in [since, until), oldest first; by default the last hour."""
+        require_building(settings, building_id)
+        until = until or datetime.now(UTC)
+        first = to_microseconds(since) if since else to_microseconds(until) - _HOUR
+        if points is not None:
+            if step is not None:
+                raise InputError("give step or points, not both")
+            step = _step_for(to_microseconds(until) - first, points)
+        if step is not None:
+            first -= first % (step * _SECOND)
+        after = Position(first, "") if cursor is None else read_cursor(cursor)
+        return Json(_summary_page(store, building_id, after, until, limit, step))
+
+    return router
+
+
+def _building(
+    building: BuildingSettings,
+    real: Assessment | None,
+    drill: Assessment | None,
+    standing: Standing | None,
+    caveats: list[Caveat],
+    reports: _Reports,
+) -> Building:
+    sensors = []
+    for sensor in building.sensors:
+        health = reports.get((building.id, sensor.id))
+        sensors.append(Sensor(sensor.id, sensor.floor, health.state if health else "waiting", health))
+    return Building(
+        id=building.id,
+        name=building.name,
+        damage=standing.damage if standing else real.damage if real else "no_data",
+        standing=standing,
+        warnings=[str(item) for item in caveats],
+        caveats=caveats,
+        latest=real,
+        latest_drill=drill,
+        sensors=sensors,
+        yield_periods={name: period(building.model, name) for name in DIRECTIONS},
+        thresholds=building.scale,
+        settings=building,
+        monitored=is_monitored(building, reports),
+    )
+
+
+def note_page(
+    store: Store,
+    kind: type[N],
+    building: str,
+    limit: int,
+    cursor: str | None,
+    since: datetime | None = None,
+    until: datetime | None = None,
+) -> Page[N]:
+    if cursor is not None:
+        until = from_microseconds(read_cursor(cursor).start)
+    found = store.notes(kind, building, since=since, until=until, limit=limit + 1)
+    return page(found, limit, lambda note: Position(to_microseconds(note.time), ""))
+
+
+def _step_for(span: int, points: int) -> int:
+    """Steps lie on the clock, so a span [µs] can touch one more of them than it would fill."""
+    step = max(1, math.ceil(span / _SECOND / (points - 1)))
+    if step > LONGEST_STEP:
+        raise InputError(f"{points} points would be more than a year apart; give more, or a later since")
+    return step
+
+
+def _summary_page(
+    store: Store, building: str, after: Position, until: datetime, limit: int, step: int | None
+) -> Page[Summary]:
+    """A page can end among the sensors of one time, so the next reads that time again and skips some."""
+    since = from_microseconds(after.start)
+    asked = limit + 1
+    while True:
+        found = store.summaries(building, since=since, until=until, limit=asked, step=step)
+        fresh = [summary for summary in found if _position(summary) > after]
+        if len(fresh) > limit or len(found) < asked:
+            return page(fresh, limit, _position)
+        asked *= 2
+
+
+def _position(summary: Summary) -> Position:
+    return Position(to_microseconds(summary.time), summary.sensor)

@@ -1,0 +1,50 @@
+"""The routes behind the dashboard's overviews."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query
+
+from shm.assessment.capacity import Capacity
+from shm.config.settings import Settings
+from shm.history.earthquakes import Earthquake, earthquakes
+from shm.history.portfolio import Entry, ranked
+from shm.store.entries import Page
+from shm.store.notes import Acknowledgement
+from shm.store.protocol import Store
+from shm.web.api.buildings import note_page, require_building
+from shm.web.api.capacities import capacity_of
+from shm.web.api.parameters import Cursor, Limit
+from shm.web.responses import Json, problems
+
+
+def overview_routes(settings: Settings, store: Store) -> APIRouter:
+    router = APIRouter(tags=["overviews"], responses=problems(422, 503))
+
+    @router.get("/portfolio", response_model=Page[Entry])
+    def get_portfolio(drills: bool = False) -> Json:
+        """Every building, the first to inspect first. With `drills`, by each one's latest drill."""
+        return Json(Page(ranked(settings, store, drills), None))
+
+    @router.get("/earthquakes", response_model=Page[Earthquake])
+    def list_earthquakes(
+        drill: bool = False, limit: Annotated[int, Query(ge=1, le=100)] = 20, cursor: Cursor = None
+    ) -> Json:
+        """Events grouped by time, newest first. `/events` lists those from `first` to `last`."""
+        return Json(earthquakes(store, drill, limit, cursor))
+
+    @router.get("/buildings/{building_id}/capacity", response_model=Capacity, responses=problems(404))
+    def get_capacity(building_id: str) -> Json:
+        """Displacement and damage against input PGV, under motions of the code spectrum."""
+        return Json(capacity_of(require_building(settings, building_id)))
+
+    @router.get(
+        "/buildings/{building_id}/acknowledgements",
+        response_model=Page[Acknowledgement],
+        responses=problems(404),
+    )
+    def list_acknowledgements(building_id: str, limit: Limit = 100, cursor: Cursor = None) -> Json:
+        """Newest first."""
+        require_building(settings, building_id)
+        return Json(note_page(store, Acknowledgement, building_id, limit, cursor))
+
+    return router

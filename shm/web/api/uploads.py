@@ -1,0 +1,104 @@
+"""POST /api/v1/assess: a record that a user has, assessed and not stored."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Annotated
+
+from fastapi import APIRouter, File, UploadFile
+from pydantic import BaseModel, ConfigDict, Field
+
+from shm.assessment.damage import DamageScale
+from shm.assessment.result import Assessment
+from shm.assessment.validation import Validation, validate
+from shm.assessment.verdict import assess
+from shm.config.settings import Settings
+from shm.errors import InputError
+from shm.formats.floors import parse_floors, with_floors
+from shm.formats.reader import parse_record
+from shm.motion.record import Record
+from shm.structures.building import PARAMETERS, Building, Structure, make_building
+from shm.structures.uncertainty import Uncertainty
+from shm.web.access.limits import require_modest
+from shm.web.responses import Json, problems
+
+
+class Upload(BaseModel):
+    """A record, and either a configured ``building`` or the values that describe one."""
+
+    # A misspelt parameter must not fall back to a default.
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+    files: list[UploadFile] = Field(min_length=1, max_length=32)
+    floor: list[str] = Field(
+        default=[], max_length=32, description="Which files are an upper floor's, as in 6=x.txt,y.txt."
+    )
+    unit: str | None = Field(default=None, description="Of acceleration, if the files do not say.")
+    dt: float | None = Field(default=None, description="The time step [s], if the files do not say.")
+    processed: bool = Field(default=False, description="Already corrected, so not to be filtered again.")
+    building: str | None = Field(default=None, description="The id of a configured building.")
+    structure: Structure = "rc"
+    storeys: int | None = Field(default=None, ge=1, le=100)
+    yield_coefficient: float | None = None
+    yield_period: float | None = None
+    storey_height: float | None = None
+    yield_drift: float | None = None
+    unloading_exponent: float | None = None
+    removed_storeys: int | None = None
+    storey_model: bool | None = None
+    wood_type: str | None = None
+    wall_strength: float | None = None
+    damage_thresholds: str | None = Field(default=None, description="The name of a preset.")
+
+
+@dataclass(frozen=True)
+class Assessed:
+    assessment: Assessment
+    validation: Validation
+
+
+def upload_routes(settings: Settings) -> APIRouter:
+    router = APIRouter(tags=["records"])
+
+    # Not async, so FastAPI runs it on a worker thread.
+    @router.post("/assess", response_model=Assessed, responses=problems(400, 413, 422, 429))
+    def assess_upload(upload: Annotated[Upload, File()]) -> Json:
+        """Assess a building under a record, and set the formula beside the time-history."""
+        assessment, _ = assessed_record(upload, settings)
+        return Json(Assessed(assessment, validate(assessment)))
+
+    return router
+
+
+def assessed_record(upload: Upload, settings: Settings) -> tuple[Assessment, Record]:
+    building, scale, uncertainty = _structure(upload, settings)
+    record = _record(upload)
+    require_modest(record, building)
+    return replace(assess(record, building, scale, uncertainty), building=upload.building), record
+
+
+def _record(upload: Upload) -> Record:
+    """Files that no floor names are the base."""
+    files = [(file.filename or "upload", file.file.read()) for file in upload.files]
+    floors = parse_floors([text for text in upload.floor if text], "floor")
+    upstairs = [name for names in floors.values() for name in names]
+    for name in upstairs:
+        if (count := sum(name == own for own, _ in files)) != 1:
+            raise InputError(f"floor: {count} of the files are named {name!r}; upload one with that name")
+    base, contents = [file for file in files if file[0] not in upstairs], dict(files)
+    if not base:
+        raise InputError("floor: every file is an upper floor's; upload the base's too")
+    parse = partial(parse_record, unit=upload.unit, dt=upload.dt, processed=upload.processed)
+    return with_floors(parse(base), floors, lambda names: parse([(name, contents[name]) for name in names]))
+
+
+def _structure(upload: Upload, settings: Settings) -> tuple[Building, DamageScale | None, Uncertainty | None]:
+    given = upload.model_dump(include=set(PARAMETERS), exclude_none=True)
+    scale = DamageScale.preset(upload.damage_thresholds) if upload.damage_thresholds else None
+    if upload.building is not None:
+        if given:
+            raise InputError(f"give either building or {', '.join(given)}, not both")
+        configured = settings.building(upload.building)
+        return configured.model, scale or configured.scale, configured.spread
+    if upload.structure == "rc" and not given:
+        raise InputError("give building, or storeys with yield_coefficient or yield_period")
+    return make_building(upload.structure, given), scale, None

@@ -1,0 +1,1 @@
+"""Results for other warning systems, in the Common Alerting Protocol."""

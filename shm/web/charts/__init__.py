@@ -1,0 +1,1 @@
+"""Charts as data, for the dashboard and the report."""

@@ -1,0 +1,95 @@
+"""One assessment as HTML: the details under its verdict, and the whole as a report in one file."""
+
+from dataclasses import dataclass
+from importlib.resources import files
+
+import msgspec
+import numpy as np
+from markupsafe import Markup
+
+from shm.assessment.damage import LEVELS, DamageScale
+from shm.assessment.result import Answer, Assessment, Basis, Direction, Measured
+from shm.config.settings import Settings
+from shm.history.evidence import Evidence
+from shm.i18n import Language, Words
+from shm.store.notes import Standing
+from shm.web.charts.event import event_charts
+from shm.web.charts.sketch import sketch
+from shm.web.pages.rendering import render
+
+_GAUGE_END = 1.5  # times the drift of collapse
+
+
+@dataclass(frozen=True)
+class Gauge:
+    """An answer on a bar that gives each level an equal width."""
+
+    method: Basis
+    answer: Answer | Measured
+    scale: DamageScale
+    position: float
+    """[%]."""
+
+
+def title_of(settings: Settings, assessment: Assessment) -> str | None:
+    building = settings.buildings_by_id.get(assessment.building or "")
+    return (building and building.name) or assessment.building
+
+
+def details(evidence: Evidence, language: Language, *, printed: bool = False) -> Markup:
+    event = evidence.assessment
+    html = render(
+        "event_details.html",
+        language,
+        event=event,
+        evidence=evidence,
+        gauges={direction.name: _gauges(direction, event.thresholds) for direction in event.directions},
+        charts=event_charts(Words(language), evidence),
+        parameters={name: _written(value) for name, value in (event.parameters or {}).items()},
+        sketch=sketch if printed else None,
+    )
+    return Markup(html)
+
+
+def report(evidence: Evidence, language: Language, title: str | None, worse: Standing | None = None) -> str:
+    static = files("shm.web") / "static"
+    styles = "".join((static / name).read_text("utf-8") for name in ("style.css", "event.css", "report.css"))
+    return render(
+        "report.html",
+        language,
+        event=evidence.assessment,
+        title=title,
+        worse=worse,
+        details=details(evidence, language, printed=True),
+        styles=Markup(styles),
+    )
+
+
+def _gauges(direction: Direction, whole: DamageScale) -> list[Gauge]:
+    answers: dict[Basis, Answer | Measured | None] = {
+        "formula": direction.formula,
+        "time_history": direction.time_history,
+        "measured": direction.measured,
+    }
+    gauges = []
+    for method, answer in answers.items():
+        if answer:
+            by_storey = isinstance(answer, Answer) and answer.storey_drifts
+            # An answer does not say that it is one storey's, but its level does.
+            milder = LEVELS.index(answer.damage) < LEVELS.index(whole.level(answer.drift))
+            scale = whole.for_one_storey() if by_storey or milder else whole
+            edges = (0, *scale.limits, _GAUGE_END * scale.collapse)
+            position = float(np.interp(answer.drift, edges, np.linspace(0, 100, len(edges))))
+            gauges.append(Gauge(method, answer, scale, round(position, 1)))
+    return gauges
+
+
+def _written(value: object) -> str:
+    """Much as in shm.toml."""
+    if isinstance(value, dict):
+        return ", ".join(f"{name} = {_written(own)}" for name, own in value.items())
+    if isinstance(value, list):
+        return f"[{', '.join(map(_written, value))}]"
+    if isinstance(value, float):
+        return f"{value:g}"
+    return value if isinstance(value, str) else msgspec.json.encode(value).decode()
