@@ -13,7 +13,7 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).parents[1]))
 import shm
 from shm.motion.synthesis import synthesize
-from shm.structures.rc_history import peak_displacements
+from shm.structures.rc.history import peak_displacements
 from tests.peers import opensees
 
 MOTION = synthesize()

@@ -4,10 +4,15 @@ Every number is SI: m, m/s, m/s², s, and drift as a ratio.
 """
 
 from shm.assessment.capacity import Capacity, Curve, Onset, Point, capacity_curve
-from shm.assessment.damage import DamageScale
-from shm.assessment.rc_methods import DirectionMethods, Estimate, Methods, compare_methods
 from shm.assessment.reduction import ReductionModel
-from shm.assessment.result import (
+from shm.assessment.validation import Comparison, Validation, validate
+from shm.assessment.verdict import assess
+from shm.caveats import Caveat
+from shm.errors import InputError
+from shm.formats.reader import read_record
+from shm.motion.record import Component, Record
+from shm.motion.spectra import Spectrum, response_spectrum
+from shm.results.assessment import (
     Answer,
     Assessment,
     Direction,
@@ -19,19 +24,14 @@ from shm.assessment.result import (
     Periods,
     Range,
 )
-from shm.assessment.validation import Comparison, Validation, validate
-from shm.assessment.verdict import assess
-from shm.caveats import Caveat
-from shm.errors import InputError
-from shm.formats.reader import read_record
-from shm.motion.record import Component, Record
-from shm.motion.spectra import Spectrum, response_spectrum
+from shm.results.damage import DamageScale
 from shm.structures.elastoplastic import force_reduction
-from shm.structures.rc import EquivalentSystem, RcBuilding
+from shm.structures.rc.building import EquivalentSystem, RcBuilding
+from shm.structures.rc.methods import DirectionMethods, Estimate, Methods, compare_methods
 from shm.structures.storey_history import FloorHistories, StoreyResponse, storey_response
 from shm.structures.storeys import Modes, ShearBuilding, modes
 from shm.structures.uncertainty import Uncertainty
-from shm.structures.wood import WoodHouse
+from shm.structures.wood.house import WoodHouse
 from shm.version import __version__
 
 __all__ = [

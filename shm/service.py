@@ -15,7 +15,6 @@ from shm.alerts.alerting import Alerting
 from shm.alerts.channels import Channel, open_channels
 from shm.alerts.notices import Notices
 from shm.alerts.rules import alerts_for
-from shm.assessment.result import Assessment
 from shm.cluster.joining import join
 from shm.cluster.liveness import HEARTBEAT_SECONDS, send_heartbeat
 from shm.config.access import broker_passwords, check_access
@@ -30,6 +29,7 @@ from shm.mqtt import publisher
 from shm.mqtt.broker.server import EmbeddedBroker
 from shm.mqtt.client import Broker
 from shm.mqtt.intake import Intake
+from shm.results.assessment import Assessment
 from shm.runtime.health import Health, Problems
 from shm.runtime.metrics import Metrics
 from shm.store.courier import Courier

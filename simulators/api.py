@@ -11,9 +11,9 @@ from urllib.request import ProxyHandler, Request, build_opener
 
 import msgspec
 
-from shm.assessment.result import Assessment
 from shm.config.access import read_tokens
 from shm.errors import InputError
+from shm.results.assessment import Assessment
 from shm.store.notes import Standing
 
 _POLL = 0.2  # s

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from shm.assessment.result import Assessment
+from shm.results.assessment import Assessment
 from simulators.api import Api
 from simulators.faults import Faults
 from simulators.pacing import back_dated_start, paced

@@ -6,13 +6,13 @@ from itertools import count
 
 import numpy as np
 
-from shm.assessment.base import base_motion
 from shm.config.buildings import BuildingSettings
 from shm.config.sensors import SensorSettings
 from shm.config.settings import TriggerSettings
 from shm.errors import InputError
 from shm.formats.wire.payload import AXES
 from shm.monitor.streams.orientation import rotate
+from shm.motion.base import base_motion
 from shm.motion.record import DIRECTIONS, Array, Component, Record
 from simulators.pacing import interleaved
 from simulators.sensor import Message, Readings, VirtualSensor, resampled

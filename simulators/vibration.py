@@ -1,4 +1,4 @@
-"""How every floor of a simulated building moves: by the storey model, or the wooden house's."""
+"""How every floor of a simulated building moves."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -6,10 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from shm.motion.record import Array, Component
-from shm.structures.building import Building
-from shm.structures.storey_history import storey_response
-from shm.structures.wood import WoodHouse
-from shm.structures.wood_history import time_history
+from shm.structures.protocol import Building
+from shm.structures.registry import structure_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,18 +39,12 @@ class Vibration:
 def vibrate(building: Building, direction: str, ground: Component, past: Array | None = None) -> Vibration:
     """Under a conditioned component, from plumb and at rest."""
     heights = np.array(building.storey_heights)
-    if isinstance(building, WoodHouse):
-        house = time_history(building, ground, direction, past=past)
-        acceleration, excursions = house.acceleration, house.peaks.excursions
-        displacement = np.cumsum(house.drift * heights[:, None], axis=0)
-    else:
-        frame = storey_response(building.shear_building(direction), ground, excursions=past, histories=True)
-        assert frame.histories is not None
-        acceleration, excursions = frame.histories.acceleration, frame.excursions
-        displacement = frame.histories.displacement
+    found = structure_of(building).history(direction, ground, past, by_storey=True)
+    assert found.acceleration is not None and found.excursions is not None
+    displacement = np.cumsum(found.drift * heights[:, None], axis=0)
     return Vibration(
         np.cumsum([0.0, *heights]),
-        np.vstack([ground.acceleration, acceleration]),
+        np.vstack([ground.acceleration, found.acceleration]),
         np.pad(displacement, ((1, 0), (0, 0))),
-        excursions,
+        found.excursions,
     )

@@ -10,13 +10,13 @@ from shm.alerts.notifier import Notifier
 from shm.alerts.rules import delivery_id
 from shm.alerts.webhook import Webhook
 from shm.alerts.wording import Wording
-from shm.assessment.damage import URGENCY, DamageScale
-from shm.assessment.result import Assessment, Ground
 from shm.config.alerts import AlertSettings
 from shm.config.settings import Settings
 from shm.errors import InputError
 from shm.history.earthquakes import REACH
 from shm.i18n import Words
+from shm.results.assessment import Assessment, Ground
+from shm.results.damage import URGENCY, DamageScale
 from shm.store.encoding import from_json
 from shm.store.entries import StoredAssessment
 from shm.store.sqlite.deliveries import Deliveries, Delivery

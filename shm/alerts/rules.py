@@ -3,8 +3,8 @@
 import hashlib
 from datetime import UTC, datetime
 
-from shm.assessment.damage import URGENCY, Damage
 from shm.config.settings import Settings
+from shm.results.damage import URGENCY, Damage
 from shm.store.entries import StoredAssessment
 from shm.store.sqlite.deliveries import Delivery, Parcel, Reason
 from shm.store.sqlite.store import SqliteStore

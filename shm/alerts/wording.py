@@ -8,9 +8,9 @@ from datetime import datetime
 from itertools import groupby
 
 from shm.alerts.notices import Notice, Sensor
-from shm.assessment.damage import LEVELS, URGENCY
 from shm.config.settings import Settings
 from shm.i18n import Words
+from shm.results.damage import LEVELS, URGENCY, at_least
 from shm.store.entries import StoredAssessment
 
 # Their full-width forms read the same, and are markup or a mention to no chat service.
@@ -127,7 +127,7 @@ class Wording:
             facts.append(_("the data is incomplete, so it may be worse"))
         elif event.probabilities and event.damage in LEVELS:
             level = event.damage if event.damage != "none" else "slight"
-            share = sum(event.probabilities[worse] for worse in LEVELS[LEVELS.index(level) :])
+            share = at_least(event.probabilities, level)
             chance = _("over 97%") if share > 0.97 else _("under 3%") if share < 0.03 else f"{share:.0%}"
             text = (
                 "chance of collapse: {chance}"

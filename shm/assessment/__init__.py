@@ -1,1 +1,1 @@
-"""The published methods, the damage scales and the verdict."""
+"""From a record and a building to a verdict."""

@@ -5,17 +5,18 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 
-from shm.assessment.base import usable_motions
-from shm.assessment.damage import LEVELS, Damage, DamageScale, as_lower_bound
-from shm.assessment.directions import assess_direction, range_caveats
-from shm.assessment.result import Answer, Direction
+from shm.assessment.directions import assess_direction
 from shm.caveats import Caveat
 from shm.errors import InputError, require_range
+from shm.motion.base import usable_motions
 from shm.motion.code_spectrum import Soil
 from shm.motion.intensity import peak_velocity
 from shm.motion.record import DIRECTIONS, Component, Record
 from shm.motion.synthesis import scale_to_pgv, synthesize
-from shm.structures.building import Building, structure_of
+from shm.results.assessment import Answer, Direction
+from shm.results.damage import LEVELS, Damage, DamageScale, as_lower_bound
+from shm.structures.protocol import Building
+from shm.structures.registry import structure_of
 
 DEFAULT_MAX_PGV = 1.3  # m/s
 PGV_RANGE = (0.1, 5.0)
@@ -77,7 +78,7 @@ def capacity_curve(
     With no record, both directions take three motions fitted to the code spectrum of ``soil``.
     """
     require_range("max_pgv", max_pgv, *PGV_RANGE, "m/s")
-    scale = thresholds or DamageScale.preset(structure_of(building))
+    scale = thresholds or structure_of(building).thresholds
     motions, caveats = _inputs(record, soil)
     lower_bound = any(item.understates for item in caveats)
     pgvs = [round(_STEP * count, 6) for count in range(1, math.ceil(max_pgv / _STEP - 1e-6))] + [max_pgv]
@@ -85,7 +86,7 @@ def capacity_curve(
     for name, grounds in motions.items():
         curve, strongest = _curve(building, name, grounds, scale, pgvs, lower_bound)
         curves.append(curve)
-        caveats += range_caveats(building, strongest)
+        caveats += structure_of(building).range_caveats(strongest)
     reached = {level: _earliest(curves, level) for level in LEVELS[1:]}
     warnings = tuple(dict.fromkeys(map(str, caveats)))
     return Capacity(reached, max_pgv, tuple(curves), scale, lower_bound, warnings)

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Sequence
 
 from shm.assessment import ranges
-from shm.assessment.damage import LEVELS, DamageScale, as_lower_bound
-from shm.assessment.result import Answer, Assessment, Basis, Direction, Ground, Measured, Probabilities
 from shm.caveats import Caveat, caveat
+from shm.results.assessment import Answer, Assessment, Basis, Direction, Ground, Measured, Probabilities
+from shm.results.damage import LEVELS, DamageScale, as_lower_bound
 from shm.version import __version__
 
 

@@ -2,15 +2,14 @@
 
 from dataclasses import replace
 
-from shm.assessment import rc, rc_formula, wood
-from shm.assessment.damage import DamageScale
-from shm.assessment.result import Answer, Direction
-from shm.caveats import Caveat
 from shm.motion.intensity import peak_velocity
 from shm.motion.record import Component
-from shm.structures.building import Building, period
-from shm.structures.simulation import Runs, simulate
-from shm.structures.wood import WoodHouse
+from shm.motion.spectra import response_spectrum
+from shm.results.assessment import Answer, Direction
+from shm.results.damage import DamageScale
+from shm.structures.protocol import Building, Runs
+from shm.structures.registry import structure_of
+from shm.structures.simulation import simulate
 
 
 def assess_direction(
@@ -20,19 +19,6 @@ def assess_direction(
     direction = formula_under(building, name, ground, scale)
     history = history_answer(run or simulate(building, name, ground), scale)
     return replace(direction, time_history=history, component=ground.label)
-
-
-def formula_under(building: Building, name: str, ground: Component, scale: DamageScale) -> Direction:
-    """The formula alone, under a conditioned component."""
-    ave_sv = rc_formula.average_sv(ground, period(building, name))
-    return by_formula(building, name, ave_sv, peak_velocity(ground), scale)
-
-
-def by_formula(building: Building, name: str, ave_sv: float, pgv: float, scale: DamageScale) -> Direction:
-    """The formula alone, which is all that can be had while the ground still moves."""
-    if isinstance(building, WoodHouse):
-        return wood.by_formula(building, name, pgv, scale)
-    return rc.by_formula(building, name, ave_sv, scale)
 
 
 def history_answer(run: Runs, scale: DamageScale) -> Answer:
@@ -47,7 +33,9 @@ def history_answer(run: Runs, scale: DamageScale) -> Answer:
     )
 
 
-def range_caveats(building: Building, direction: Direction) -> list[Caveat]:
-    if isinstance(building, WoodHouse):
-        return wood.range_caveats(building, direction)
-    return rc.range_caveats(building, direction)
+def formula_under(building: Building, name: str, ground: Component, scale: DamageScale) -> Direction:
+    """The formula alone, under a conditioned component."""
+    structure = structure_of(building)
+    band = structure.band(name)
+    sv = response_spectrum(ground, band).sv if band.size else band
+    return structure.by_formula(name, sv, peak_velocity(ground), scale)

@@ -1,12 +1,12 @@
 """All that is computed from an event's waveform, as one function that another process can run."""
 
-from shm.assessment.base import base_motion
-from shm.assessment.damage import DamageScale
-from shm.assessment.result import Assessment
 from shm.assessment.spectra import RecordSpectra, event_spectra
 from shm.assessment.verdict import Excursions, assess_after
+from shm.motion.base import base_motion
 from shm.motion.record import Record
-from shm.structures.building import Building
+from shm.results.assessment import Assessment
+from shm.results.damage import DamageScale
+from shm.structures.protocol import Building
 from shm.structures.uncertainty import Uncertainty
 
 Computed = tuple[Assessment, RecordSpectra, Excursions]

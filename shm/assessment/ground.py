@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from shm.assessment.result import Ground
 from shm.motion import intensity
 from shm.motion.record import Component
+from shm.results.assessment import Ground
 
 
 def measure_ground(horizontals: Sequence[Component], verticals: Sequence[Component]) -> Ground:

@@ -3,12 +3,13 @@
 import math
 from dataclasses import dataclass
 
-from shm.assessment.base import base_motion
-from shm.assessment.result import Assessment
 from shm.assessment.verdict import Excursions
+from shm.motion.base import base_motion
 from shm.motion.record import Record
-from shm.structures.building import PARAMETERS, Building, make_building
-from shm.structures.response import critical_response
+from shm.results.assessment import Assessment
+from shm.structures.protocol import Building
+from shm.structures.registry import make_building, parameters
+from shm.structures.simulation import critical_response
 
 _SAME_PEAK = 1e-4  # stored excursions are rounded
 
@@ -31,7 +32,9 @@ def assessed_building(assessment: Assessment) -> Building | None:
     """The model as it was then, whatever has been configured since."""
     if not (given := assessment.parameters):
         return None
-    return make_building(given["structure"], {name: given[name] for name in PARAMETERS & given.keys()})
+    return make_building(
+        given["structure"], {name: given[name] for name in parameters().keys() & given.keys()}
+    )
 
 
 def loops(assessment: Assessment, record: Record, past: Excursions) -> list[Loop]:

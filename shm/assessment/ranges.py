@@ -7,10 +7,11 @@ from statistics import NormalDist
 
 import numpy as np
 
-from shm.assessment.damage import LEVELS, Damage, DamageScale
-from shm.assessment.result import Interval, Probabilities, Range, RangeSource
 from shm.motion.record import Array
-from shm.structures.simulation import Runs
+from shm.results.assessment import Direction, Interval, Probabilities, Range, RangeSource
+from shm.results.damage import LEVELS, Damage, DamageScale, at_least
+from shm.structures.protocol import Building, Runs
+from shm.structures.registry import structure_of
 
 _QUANTILES = (0.05, 0.5, 0.95)
 _NORMAL = NormalDist()
@@ -54,9 +55,7 @@ def lognormal_range(
 
 def worst_of(directions: Iterable[Probabilities]) -> Probabilities:
     """The building's level is its worse direction's. Their errors are taken to go together."""
-    tails = [
-        [sum(own[level] for level in LEVELS[first:]) for first in range(1, len(LEVELS))] for own in directions
-    ]
+    tails = [[at_least(own, level) for level in LEVELS[1:]] for own in directions]
     return _from_exceedances([min(1.0, max(column)) for column in zip(*tails, strict=True)])
 
 
@@ -72,3 +71,10 @@ def priority(damage: Damage, probabilities: Probabilities | None) -> float:
 def _from_exceedances(reached: Sequence[float]) -> Probabilities:
     steps = (round(max(0.0, upper - lower), 6) for upper, lower in pairwise([1.0, *reached, 0.0]))
     return dict(zip(LEVELS, steps, strict=True))
+
+
+def formula_range(building: Building, direction: Direction, scale: DamageScale) -> Range:
+    """The range of a provisional assessment, from how far the formula has been found to miss."""
+    scatter, answer = structure_of(building).scatter(direction), direction.formula
+    displacement, drift = answer.displacement * scatter.median, answer.drift * scatter.median
+    return lognormal_range("formula_scatter", displacement, drift, scatter.deviation, scale)

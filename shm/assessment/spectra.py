@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shm.assessment.rc_formula import BAND
-from shm.assessment.result import Assessment
 from shm.motion import intensity
 from shm.motion.conditioning import condition
 from shm.motion.record import Array, Component, Record
 from shm.motion.spectra import DEFAULT_DAMPING, DEFAULT_PERIODS, response_spectrum
+from shm.results.assessment import Assessment
 from shm.structures.elastoplastic import force_reduction
+from shm.structures.rc.formula import BAND
 
 
 @dataclass(frozen=True)

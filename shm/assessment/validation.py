@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from shm.assessment.result import Answer, Assessment, Direction
+from shm.results.assessment import Answer, Assessment, Direction
 
 AGREEMENT = 0.2  # the papers count a case as matched within ±20%
 

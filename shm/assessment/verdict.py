@@ -7,18 +7,19 @@ import msgspec
 import numpy as np
 
 from shm.assessment import ranges
-from shm.assessment.base import BaseMotion, base_motion
 from shm.assessment.conclusion import conclude
-from shm.assessment.damage import DamageScale
-from shm.assessment.directions import assess_direction, formula_under, range_caveats
+from shm.assessment.directions import assess_direction, formula_under
 from shm.assessment.ground import measure_ground
-from shm.assessment.measured import with_measurement
-from shm.assessment.periods import measure_periods
-from shm.assessment.result import Assessment
+from shm.assessment.measured.drift import with_measurement
+from shm.assessment.measured.periods import measure_periods
 from shm.caveats import Caveat, caveat
+from shm.motion.base import BaseMotion, base_motion
 from shm.motion.intensity import peak_acceleration
 from shm.motion.record import DIRECTIONS, Array, Record
-from shm.structures.building import Building, structure_of
+from shm.results.assessment import Assessment
+from shm.results.damage import DamageScale
+from shm.structures.protocol import Building
+from shm.structures.registry import structure_of
 from shm.structures.simulation import simulate
 from shm.structures.uncertainty import Uncertainty, draws
 
@@ -37,7 +38,7 @@ def assess(
     uncertainty: Uncertainty | None = None,
 ) -> Assessment:
     """The final assessment of a building that no earlier earthquake has weakened."""
-    scale = thresholds or DamageScale.preset(structure_of(building))
+    scale = thresholds or structure_of(building).thresholds
     return assess_after(record, building, scale, uncertainty or Uncertainty(), {})[0]
 
 
@@ -65,7 +66,7 @@ def assess_after(
         direction = replace(direction, periods=periods, range=ranges.ensemble_range(members, scale))
         direction, withheld = with_measurement(direction, record, building, scale)
         directions.append(direction)
-        caveats += [*range_caveats(building, direction), *withheld]
+        caveats += [*structure_of(building).range_caveats(direction), *withheld]
         if before is not None and before[0].max() >= scale.slight:
             caveats.append(caveat("weakened", direction=name))
     caveats += _unrecorded_direction(building, base, scale)
@@ -78,7 +79,11 @@ def assess_after(
 
 def describe(building: Building, uncertainty: Uncertainty) -> dict[str, object]:
     """Every value that went into the models, under the keys of shm.toml and as JSON would give it back."""
-    values = {"structure": structure_of(building), **asdict(building), "uncertainty": asdict(uncertainty)}
+    values = {
+        "structure": structure_of(building).name,
+        **asdict(building),
+        "uncertainty": asdict(uncertainty),
+    }
     given = {name: value for name, value in values.items() if value is not None}
     return msgspec.json.decode(
         msgspec.json.encode(given, enc_hook=lambda value: value.tolist()), type=dict[str, object]

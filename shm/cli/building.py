@@ -10,11 +10,13 @@ from typing import Annotated, Any
 
 import typer
 
-from shm.assessment.damage import DamageScale
 from shm.cli.options import number, numbers
 from shm.errors import InputError
-from shm.structures.building import Building, make_building, structure_of
-from shm.structures.rc import PerDirection
+from shm.results.damage import DamageScale
+from shm.structures.parameters import Parameter as StructureParameter
+from shm.structures.parameters import PerDirection
+from shm.structures.protocol import Building
+from shm.structures.registry import DEFAULT_STRUCTURE, STRUCTURES, make_building, parameters, structure_of
 from shm.structures.uncertainty import Uncertainty
 
 Config = Annotated[
@@ -23,50 +25,9 @@ Config = Annotated[
 BuildingId = Annotated[
     str | None, typer.Option("--building", metavar="ID", help="Which building, if shm.toml has several.")
 ]
-Storeys = Annotated[int | None, typer.Option("--storeys", metavar="N", help="Storeys above the ground.")]
-YieldCoefficient = Annotated[
+StructureName = Annotated[
     str | None,
-    typer.Option(
-        "--yield-coefficient", metavar="CY", help="Base shear coefficient at yield: 0.4, or x=0.4,y=0.5."
-    ),
-]
-YieldPeriod = Annotated[
-    str | None,
-    typer.Option(
-        "--yield-period", metavar="SECONDS", help="Instead of the coefficient: 1.05, or x=1.05,y=0.9."
-    ),
-]
-StoreyHeight = Annotated[
-    str | None,
-    typer.Option(
-        "--storey-height", metavar="METRES", help="One height, or a list from the ground up. Default 3.3."
-    ),
-]
-YieldDrift = Annotated[
-    str | None, typer.Option("--yield-drift", metavar="RATIO", help="The drift at yield. Default 1/150.")
-]
-UnloadingExponent = Annotated[
-    float | None, typer.Option("--unloading-exponent", metavar="GAMMA", help="From 0.4 to 0.6. Default 0.4.")
-]
-RemovedStoreys = Annotated[
-    int | None,
-    typer.Option(
-        "--removed-storeys", metavar="N", help="Storeys taken off the top; --storeys counts the rest."
-    ),
-]
-StoreyModel = Annotated[
-    bool, typer.Option("--storey-model", help="Run the time-history storey by storey, with Ai strengths.")
-]
-StructureName = Annotated[str | None, typer.Option("--structure", metavar="rc|wood", help="Default rc.")]
-WoodType = Annotated[
-    str | None,
-    typer.Option("--wood-type", metavar="TYPE", help="A-1, B-1, C-1, or A-2, B-2, C-2 for two storeys."),
-]
-WallStrength = Annotated[
-    str | None,
-    typer.Option(
-        "--wall-strength", metavar="CS", help="Walls over the code's requirement: 1.0, or x=1.0,y=0.8."
-    ),
+    typer.Option("--structure", metavar="|".join(STRUCTURES), help=f"Default {DEFAULT_STRUCTURE}."),
 ]
 DamageThresholds = Annotated[
     str | None,
@@ -90,49 +51,28 @@ class ChosenBuilding:
 def choose_building(
     *,
     structure: StructureName = None,
-    storeys: Storeys = None,
-    yield_coefficient: YieldCoefficient = None,
-    yield_period: YieldPeriod = None,
-    storey_height: StoreyHeight = None,
-    yield_drift: YieldDrift = None,
-    unloading_exponent: UnloadingExponent = None,
-    removed_storeys: RemovedStoreys = None,
-    storey_model: StoreyModel = False,
-    wood_type: WoodType = None,
-    wall_strength: WallStrength = None,
     damage_thresholds: DamageThresholds = None,
     config: Config = None,
     building: BuildingId = None,
+    **values: Any,
 ) -> ChosenBuilding:
-    """The building that the options describe, either by its values or by its entry in shm.toml."""
-    values = {
-        "structure": structure,
-        "storeys": storeys,
-        "yield_coefficient": _per_direction("--yield-coefficient", yield_coefficient),
-        "yield_period": _per_direction("--yield-period", yield_period),
-        "storey_height": None if storey_height is None else _heights(storey_height),
-        "yield_drift": None if yield_drift is None else number("--yield-drift", yield_drift),
-        "unloading_exponent": unloading_exponent,
-        "removed_storeys": removed_storeys,
-        "storey_model": storey_model or None,
-        "wood_type": wood_type,
-        "wall_strength": _per_direction("--wall-strength", wall_strength),
+    """The building that the options describe, either by its ``values`` or by its entry in shm.toml."""
+    given = {
+        name: _value(name, text) for name, text in values.items() if text is not None and text is not False
     }
-    given: dict[str, Any] = {key: value for key, value in values.items() if value is not None}
     scale = None if damage_thresholds is None else _scale(damage_thresholds)
     if config is not None:
-        if given:
-            raise InputError(
-                f"{_flag(next(iter(given)))} cannot be used with --config; give one or the other"
-            )
+        if structure or given:
+            first = "structure" if structure else next(iter(given))
+            raise InputError(f"{_flag(first)} cannot be used with --config; give one or the other")
         return _configured(config, building, scale)
     if building is not None:
         raise InputError("--building names an entry of shm.toml; give the file with --config")
-    if not given:
+    if not (structure or given):
         raise InputError("describe the building with --storeys and --yield-coefficient, or give --config")
     try:
-        model = make_building(given.pop("structure", "rc"), given)
-        return ChosenBuilding(None, model, scale or DamageScale.preset(structure_of(model)), Uncertainty())
+        model = make_building(DEFAULT_STRUCTURE if structure is None else structure, given)
+        return ChosenBuilding(None, model, scale or structure_of(model).thresholds, Uncertainty())
     except InputError as error:
         keys = r"^storeys|^structure|\b[a-z]+_[a-z]+\b"  # the message names fields; the user typed flags
         raise InputError(re.sub(keys, lambda key: _flag(key[0]), str(error))) from None
@@ -140,21 +80,45 @@ def choose_building(
 
 def takes_building(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command the options of ``choose_building`` in place of its parameter ``chosen``."""
-    options = signature(choose_building).parameters
+    structure, *rest, _ = signature(choose_building).parameters.values()
+    described = (_option(own) for own in parameters().values() if own.help)
+    options = {option.name: option for option in (structure, *described, *rest)}
 
     @wraps(command)
     def with_options(**values: Any) -> None:
         chosen = choose_building(**{name: values.pop(name) for name in options})
         command(chosen=chosen, **values)
 
-    parameters = [
+    listed = [
         parameter.replace(kind=Parameter.KEYWORD_ONLY)
         for own in signature(command).parameters.values()
         for parameter in (options.values() if own.name == "chosen" else [own])
     ]
-    with_options.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
-    with_options.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    with_options.__signature__ = Signature(listed)  # type: ignore[attr-defined]
+    with_options.__annotations__ = {parameter.name: parameter.annotation for parameter in listed}
     return with_options
+
+
+def _option(own: StructureParameter) -> Parameter:
+    option = typer.Option(_flag(own.name), metavar=own.metavar or None, help=own.help)
+    kind = {"flag": bool, "whole": int | None}.get(own.form, str | None)
+    default = False if own.form == "flag" else None
+    return Parameter(own.name, Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, option])
+
+
+def _value(name: str, text: Any) -> Any:
+    flag = _flag(name)
+    match parameters()[name].form:
+        case "number":
+            return number(flag, text)
+        case "per_direction":
+            return _per_direction(flag, text)
+        case "per_storey":
+            listed = numbers(flag, text)
+            return listed[0] if len(listed) == 1 else listed
+        case "list" | "list_per_direction":
+            return numbers(flag, text)
+    return text
 
 
 def _flag(key: str) -> str:
@@ -174,20 +138,13 @@ def _configured(config: Path, building: str | None, scale: DamageScale | None) -
     return ChosenBuilding(entry.id, entry.model, scale or entry.scale, entry.spread)
 
 
-def _per_direction(flag: str, text: str | None) -> PerDirection | None:
-    if text is None:
-        return None
+def _per_direction(flag: str, text: str) -> PerDirection:
     if "=" not in text and "," not in text:
         return number(flag, text)
     pairs = [part.partition("=") for part in text.split(",")]
     if sorted(name.strip() for name, _, _ in pairs) != ["x", "y"]:
         raise InputError(f"{flag}: write one number such as 0.4, or both directions as x=0.4,y=0.5")
     return {name.strip(): number(flag, value) for name, _, value in pairs}
-
-
-def _heights(text: str) -> float | list[float]:
-    heights = numbers("--storey-height", text)
-    return heights[0] if len(heights) == 1 else heights
 
 
 def _scale(text: str) -> DamageScale:

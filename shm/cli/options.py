@@ -8,7 +8,11 @@ import typer
 from shm.errors import InputError
 
 Files = Annotated[
-    list[Path], typer.Argument(metavar="FILE", help="The files of one record: PEER AT2 or plain columns.")
+    list[Path],
+    typer.Argument(
+        metavar="FILE",
+        help="The files of one record, in any format that shm reads: K-NET, JMA, PEER, miniSEED, columns…",
+    ),
 ]
 RecordSet = Annotated[
     list[Path], typer.Argument(metavar="FILE", help="Records, of which every horizontal component is used.")

@@ -9,10 +9,10 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from shm.assessment.damage import Damage
 from shm.config.buildings import BuildingSettings
 from shm.config.section import Id, Section
 from shm.errors import InputError
+from shm.results.damage import Damage
 
 _NAME = r"[A-Za-z_][A-Za-z0-9_]*"
 _VARIABLE = re.compile(rf"\$\{{({_NAME})\}}")

@@ -3,16 +3,34 @@
 from collections import Counter
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, create_model, model_validator
 
-from shm.assessment.damage import DamageScale
 from shm.config.section import Id, Section
 from shm.config.sensors import SensorSettings
 from shm.errors import InputError
-from shm.structures.building import PARAMETERS, Building, Structure, make_building
+from shm.results.damage import DamageScale
+from shm.structures.parameters import Form
+from shm.structures.protocol import Building
+from shm.structures.registry import DEFAULT_STRUCTURE, STRUCTURES, make_building, parameters
 from shm.structures.uncertainty import Uncertainty
+
+if TYPE_CHECKING:
+    StructureName = str
+else:
+    StructureName = Literal[tuple(STRUCTURES)]
+
+_FORMS: dict[Form, Any] = {
+    "whole": int,
+    "number": float,
+    "flag": bool,
+    "text": str,
+    "per_direction": float | dict[str, float],
+    "per_storey": float | list[float],
+    "list": list[float],
+    "list_per_direction": list[float] | dict[str, list[float]],
+}
 
 
 class Thresholds(Section):
@@ -30,26 +48,23 @@ class UncertaintySettings(Section):
     seed: int | None = None
 
 
-class BuildingSettings(Section):
+class _Named(Section):
     id: Id
     name: str | None = Field(default=None, max_length=200)
     groups: list[Id] = Field(default_factory=list)
     latitude: float | None = Field(default=None, ge=-90, le=90)
     longitude: float | None = Field(default=None, ge=-180, le=180)
-    structure: Structure = "rc"
-    storeys: int | None = None
-    storey_height: float | list[float] | None = None
-    yield_coefficient: float | dict[str, float] | None = None
-    yield_period: float | dict[str, float] | None = None
-    yield_drift: float | None = None
-    unloading_exponent: float | None = None
-    removed_storeys: int | None = None
-    storey_model: bool | None = None
-    storey_strengths: list[float] | dict[str, list[float]] | None = None
-    storey_stiffnesses: list[float] | dict[str, list[float]] | None = None
-    floor_masses: list[float] | None = None
-    wood_type: str | None = None
-    wall_strength: float | dict[str, float] | None = None
+    structure: StructureName = DEFAULT_STRUCTURE
+
+
+_keys: dict[str, Any] = {name: (_FORMS[own.form] | None, None) for name, own in parameters().items()}
+if TYPE_CHECKING:
+    _Described = _Named
+else:
+    _Described = create_model("_Described", __base__=_Named, **_keys)
+
+
+class BuildingSettings(_Described):
     damage_thresholds: str | Thresholds | None = None
     uncertainty: UncertaintySettings = UncertaintySettings()
     sensors: list[SensorSettings] = Field(default_factory=lambda: [SensorSettings(id="base")])
@@ -57,14 +72,16 @@ class BuildingSettings(Section):
     @cached_property
     def model(self) -> Building:
         """The structure that is assessed."""
-        return make_building(self.structure, {name: getattr(self, name) for name in PARAMETERS})
+        return make_building(self.structure, {name: getattr(self, name) for name in _keys})
 
     @cached_property
     def scale(self) -> DamageScale:
         try:
             if isinstance(self.damage_thresholds, Thresholds):
                 return DamageScale(**self.damage_thresholds.model_dump())
-            return DamageScale.preset(self.damage_thresholds or self.structure)
+            if self.damage_thresholds:
+                return DamageScale.preset(self.damage_thresholds)
+            return STRUCTURES[self.structure].thresholds
         except InputError as error:
             raise InputError(f"damage_thresholds: {error}") from None
 

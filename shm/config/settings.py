@@ -14,6 +14,15 @@ from shm.config.buildings import BuildingSettings, require_distinct
 from shm.config.section import Id, Section
 from shm.errors import InputError
 
+LOOPBACK_OF = {"0.0.0.0": "127.0.0.1", "": "127.0.0.1", "::": "::1"}
+"""For the hosts that mean every address."""
+
+
+def local_url(scheme: str, host: str, port: int) -> str:
+    """Where a client on this machine reaches a server that listens on ``host``."""
+    host = LOOPBACK_OF.get(host, host)
+    return f"{scheme}://[{host}]:{port}" if ":" in host else f"{scheme}://{host}:{port}"
+
 
 def _checked_url(url: str, *schemes: str) -> str:
     parts = urlsplit(url)
@@ -44,9 +53,7 @@ class MqttSettings(Section):
     @property
     def client_url(self) -> str:
         """Where a client on this machine finds the broker."""
-        host = {"0.0.0.0": "127.0.0.1", "": "127.0.0.1", "::": "::1"}.get(self.host, self.host)
-        scheme = "mqtts" if self.cert_file else "mqtt"
-        return self.url or f"{scheme}://{f'[{host}]' if ':' in host else host}:{self.port}"
+        return self.url or local_url("mqtts" if self.cert_file else "mqtt", self.host, self.port)
 
     @field_validator("url")
     @classmethod

@@ -7,8 +7,6 @@ from datetime import datetime
 from functools import partial
 from typing import cast
 
-from shm.assessment.damage import URGENCY
-from shm.assessment.result import Assessment
 from shm.assessment.spectra import RecordSpectra
 from shm.assessment.verdict import Excursions
 from shm.config.settings import Settings
@@ -16,6 +14,8 @@ from shm.history.identity import Identity
 from shm.history.period_trend import event_points, trend_after_inspection, with_trend
 from shm.history.standing import degradation_note, standing_after, standing_after_inspection
 from shm.motion.record import Record
+from shm.results.assessment import Assessment
+from shm.results.damage import URGENCY
 from shm.store.entries import Entry, Event, StoredAssessment
 from shm.store.notes import Inspection, Note, Period
 from shm.store.sqlite.deliveries import Parcel

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from shm.assessment.damage import URGENCY, Damage
+from shm.results.damage import URGENCY, Damage
 from shm.store.entries import Page, StoredAssessment
 from shm.store.paging import make_cursor, position
 from shm.store.protocol import Store, all_events

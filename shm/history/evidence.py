@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from shm.assessment.damage import URGENCY
 from shm.assessment.loops import Loop, loops
-from shm.assessment.result import Assessment
 from shm.assessment.spectra import RecordSpectra, event_spectra
 from shm.history.standing import degradation_before
 from shm.motion.record import Record
+from shm.results.assessment import Assessment
+from shm.results.damage import URGENCY
 from shm.store.entries import StoredAssessment
 from shm.store.notes import Standing
 from shm.store.protocol import Store, latest_note

@@ -6,12 +6,12 @@ from datetime import UTC, datetime, timedelta
 from functools import reduce
 from statistics import median
 
-from shm.assessment.periods import EVENT_LENGTHENING, contradiction, lengthening
+from shm.assessment.measured.periods import EVENT_LENGTHENING, contradiction, lengthening
 from shm.caveats import Caveat
 from shm.store.entries import StoredAssessment
 from shm.store.notes import Inspection, Note, Period, PeriodHistory, PeriodTrend
 from shm.store.protocol import Store, latest_note
-from shm.structures.building import Building
+from shm.structures.protocol import Building
 
 BASELINE, RECENT = 8, 5  # ambient estimates
 _LEAST_TO_CONTRADICT = 3

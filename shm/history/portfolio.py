@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any, Literal
 
-from shm.assessment.damage import URGENCY, Damage
-from shm.assessment.result import Probabilities
 from shm.config.buildings import BuildingSettings
 from shm.config.settings import Settings
 from shm.history.period_trend import trend_caveats
 from shm.history.standing import from_event
+from shm.results.assessment import Probabilities
+from shm.results.damage import URGENCY, Damage
 from shm.store.entries import SensorHealth, StoredAssessment
 from shm.store.notes import Acknowledgement, PeriodTrend, Standing
 from shm.store.protocol import Store

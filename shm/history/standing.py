@@ -6,8 +6,8 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 
 from shm.assessment import ranges
-from shm.assessment.damage import URGENCY
 from shm.assessment.verdict import Excursions
+from shm.results.damage import URGENCY
 from shm.store.entries import StoredAssessment
 from shm.store.notes import Degradation, Inspection, Standing
 from shm.store.protocol import Store, all_events, latest_note

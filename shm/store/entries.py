@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import TYPE_CHECKING, Generic, Literal, TypeVar
 
-from shm.assessment.result import Assessment
 from shm.assessment.spectra import RecordSpectra
 from shm.motion.record import Record
+from shm.results.assessment import Assessment
 from shm.store.notes import Note
 
 T = TypeVar("T")

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import ClassVar, Literal, TypeVar
 
-from shm.assessment.damage import Damage
-from shm.assessment.result import Probabilities
+from shm.results.assessment import Probabilities
+from shm.results.damage import Damage
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-"""Buildings, their hysteresis and their time-histories."""
+"""Models of buildings. Each kind of structure has a package, and a line in the registry."""

@@ -1,4 +1,4 @@
-"""The peaks of any kind of building under a motion, for one draw of its properties or for many."""
+"""The time-history of any kind of building: the peaks of many draws, or the whole response of one."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -6,31 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from shm.motion.record import Array, Component
-from shm.structures import rc_history, wood_history
-from shm.structures.building import Building
-from shm.structures.rc import RcBuilding, in_direction
-from shm.structures.storey_history import storey_response
+from shm.structures.protocol import Building, Runs
+from shm.structures.registry import structure_of
 from shm.structures.uncertainty import Draw
-from shm.structures.wood import STRENGTH_LIMITS, WoodHouse
 
 AS_CONFIGURED = (Draw(),)
 
 _CALM = 0.002  # of the PGA
 _LEAD_IN, _RING_OUT = 1.0, 5.0  # s
-
-
-@dataclass(frozen=True, eq=False)
-class Runs:
-    """A row for each draw."""
-
-    displacements: Array
-    """[m]."""
-    drifts: Array
-    """A column for each storey, or one for an equivalent mass."""
-    ductilities: Array | None
-    excursions: Array
-    """As ``drifts``, but each a pair: the largest ever to either side, past motions included."""
-    by_storey: bool
 
 
 def simulate(
@@ -42,10 +25,7 @@ def simulate(
 ) -> Runs:
     """Under a conditioned component. With ``past`` excursions, each starts plumb but softened."""
     past, ground = starting_excursions(building, len(draws), past), _without_calm_ends(ground)
-    if isinstance(building, WoodHouse):
-        return _houses(building, direction, ground, draws, past)
-    run = _storeys if building.uses_storey_model else _single_masses
-    return run(building, direction, ground, draws, past)
+    return structure_of(building).runs(direction, ground, draws, past)
 
 
 def _without_calm_ends(ground: Component) -> Component:
@@ -58,8 +38,7 @@ def _without_calm_ends(ground: Component) -> Component:
 
 def starting_excursions(building: Building, count: int, past: Array | None) -> Array:
     """``past`` in the shape of ``count`` runs of this building's model."""
-    by_storey = isinstance(building, WoodHouse) or building.uses_storey_model
-    shape = (count, building.storeys if by_storey else 1, 2)
+    shape = (count, building.storeys if structure_of(building).by_storey else 1, 2)
     if past is None:
         return np.zeros(shape)
     if past.shape != shape:  # the model has changed since, so all start from the typical damage
@@ -67,63 +46,25 @@ def starting_excursions(building: Building, count: int, past: Array | None) -> A
     return past
 
 
-def _single_masses(
-    building: RcBuilding, direction: str, ground: Component, draws: Sequence[Draw], past: Array
-) -> Runs:
-    own = building.system(direction)
-    systems = [
-        replace(
-            own,
-            yield_coefficient=own.yield_coefficient * draw.strength,
-            yield_displacement=own.yield_displacement * draw.yield_drift,
-            unloading_exponent=draw.unloading_exponent or own.unloading_exponent,
-        )
-        for draw in draws
-    ]
-    peaks, excursions = rc_history.peaks_after(systems, ground, past[:, 0] * own.height)
-    ductilities = peaks / [system.yield_displacement for system in systems]
-    return Runs(
-        peaks, peaks[:, None] / own.height, ductilities, excursions[:, None] / own.height, by_storey=False
-    )
+@dataclass(frozen=True, eq=False)
+class Response:
+    """The equivalent mass, or the storey that drifts most, at the record's step."""
+
+    drift: Array
+    shear: Array
+    """Restoring force over the building's weight."""
+    storey: int | None
+    """Counted from 1; None for the equivalent mass."""
+    peak: float
+    """The largest drift, found at the integrator's finer step."""
 
 
-def _storeys(
-    building: RcBuilding, direction: str, ground: Component, draws: Sequence[Draw], past: Array
-) -> Runs:
-    own, height = building.shear_building(direction), building.system(direction).height
-    responses = [
-        storey_response(
-            replace(
-                own,
-                strengths=own.strengths * draw.strength,
-                stiffnesses=own.stiffnesses * draw.strength / draw.yield_drift,
-                unloading_exponent=draw.unloading_exponent or own.unloading_exponent,
-            ),
-            ground,
-            height=height,
-            excursions=excursions,
-        )
-        for draw, excursions in zip(draws, past, strict=True)
-    ]
-    return Runs(
-        np.array([response.displacement for response in responses]),
-        np.array([response.drifts for response in responses]),
-        np.array([response.ductilities.max() for response in responses]),
-        np.array([response.excursions for response in responses]),
-        by_storey=True,
-    )
-
-
-def _houses(house: WoodHouse, direction: str, ground: Component, draws: Sequence[Draw], past: Array) -> Runs:
-    own, heights = in_direction(house.wall_strength, direction), np.array(house.storey_heights)[:, None]
-    houses = [
-        replace(house, wall_strength=float(np.clip(own * draw.strength, *STRENGTH_LIMITS))) for draw in draws
-    ]
-    found = wood_history.peak_responses(houses, ground, direction, past=list(past * heights))
-    return Runs(
-        np.array([peaks.displacements.max() for peaks in found]),
-        np.array([peaks.drifts for peaks in found]),
-        None,  # the walls have no yield point
-        np.array([peaks.excursions for peaks in found]) / heights,
-        by_storey=True,
-    )
+def critical_response(
+    building: Building, direction: str, ground: Component, past: Array | None = None
+) -> Response:
+    """Under a conditioned component, from the ``past`` excursions of one run of ``simulate``."""
+    structure, (start,) = structure_of(building), starting_excursions(building, 1, past)
+    found = structure.history(direction, ground, start, by_storey=structure.by_storey)
+    worst = int(found.peaks.argmax())
+    storey = worst + 1 if structure.by_storey else None
+    return Response(found.drift[worst], found.shear[worst], storey, float(found.peaks[worst]))

@@ -9,7 +9,7 @@ from fastapi import FastAPI
 from starlette.types import Receive, Scope, Send
 
 from shm.config.access import check_http
-from shm.config.settings import HttpSettings
+from shm.config.settings import LOOPBACK_OF, HttpSettings, local_url
 from shm.errors import InputError
 
 
@@ -28,12 +28,10 @@ class WebServer:
             raise InputError(
                 f"cannot listen on {host}:{settings.port} ({error.strerror}); set http.port"
             ) from None
-        shown = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-        self.url = f"http://{f'[{shown}]' if six else shown}:{self._socket.getsockname()[1]}"
-        self.outside_url = self.url
+        port = self._socket.getsockname()[1]
+        self.url = local_url("http", host, port)
+        self.outside_url = f"http://{socket.gethostname()}:{port}" if host in LOOPBACK_OF else self.url
         """As another machine would reach it."""
-        if shown != host:
-            self.outside_url = f"http://{socket.gethostname()}:{self._socket.getsockname()[1]}"
         self._running: tuple[uvicorn.Server, threading.Thread] | None = None
 
     def start(self, app: FastAPI) -> None:

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from shm.assessment.result import Assessment
-from shm.cli.output.tables import damage_text, drift_text, new_table, plain_console
+from shm.cli.output.tables import damage_text, new_table, plain_console
+from shm.results.assessment import Assessment
+from shm.results.damage import drift_text
 from simulators.staging import Staged
 
 

@@ -2,6 +2,7 @@
 
 import os
 
+from shm.config import settings as config
 from shm.config.settings import Settings
 from shm.errors import InputError
 from simulators.publisher import Publisher
@@ -24,5 +25,4 @@ def local_url(scheme: str, host: str, port: int, flag: str) -> str:
     """Where to reach a server on this machine that listens on ``host``."""
     if port == 0:
         raise InputError(f"with port = 0 the service chooses its own port; give its address with {flag}")
-    host = {"0.0.0.0": "127.0.0.1", "": "127.0.0.1", "::": "::1"}.get(host, host)
-    return f"{scheme}://[{host}]:{port}" if ":" in host else f"{scheme}://{host}:{port}"
+    return config.local_url(scheme, host, port)

@@ -16,14 +16,14 @@ from urllib.parse import urlsplit
 import typer
 
 from shm.assessment import ranges
-from shm.assessment.damage import LEVELS
-from shm.assessment.result import Assessment
 from shm.cli.output.tables import damage_text, new_table, plain_console
 from shm.cli.runner import printable
 from shm.config.loader import load_settings
 from shm.config.settings import HttpSettings, MqttSettings, Settings
 from shm.errors import require_range
 from shm.motion.record import Record
+from shm.results.assessment import Assessment
+from shm.results.damage import LEVELS
 from simulators import demo as site
 from simulators.api import Api, BuildingState
 from simulators.pacing import paced

@@ -7,12 +7,12 @@ from typing import Annotated
 
 import typer
 
-from shm.assessment.damage import LEVELS
 from shm.cli.options import numbers
 from shm.cli.output.tables import new_table, plain_console
 from shm.cli.runner import printable
 from shm.errors import InputError
 from shm.formats.spreadsheet import to_csv
+from shm.results.damage import LEVELS
 from simulators.cli.study import Scheduler
 from simulators.parallel import on_cluster
 from simulators.scenario.estimate import MOTION_VARIATION, SiteDamage, estimate

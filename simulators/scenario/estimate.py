@@ -1,19 +1,17 @@
 """Expected damage at each site of an inventory (Kitahara and Fujiwara, chapter 5)."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
+from operator import methodcaller
 
 import numpy as np
 
-from shm.assessment.damage import LEVELS, Damage
-from shm.assessment.rc_formula import range_caveats
-from shm.assessment.wood_formula import fitted_strength
 from shm.errors import InputError, require_range
-from shm.structures.rc import RcBuilding, in_direction
+from shm.results.damage import LEVELS, Damage
+from shm.structures.registry import structure_of
 from simulators.parallel import run_cases
-from simulators.scenario.fragility import code_unit_spectrum, level_shares, limit_pgvs
-from simulators.scenario.inventory import Inventory, Site, Stock
+from simulators.scenario.fragility import code_unit_spectrum, level_shares
+from simulators.scenario.inventory import Inventory, Site
 from simulators.scenario.shaking import (
     FARTHEST,
     LARGEST_MAGNITUDE,
@@ -55,10 +53,11 @@ def estimate(
     """The sites, those with the most damaged buildings first. A site's own PGV overrides the earthquake."""
     require_range("the variation", variation, 0, 1)
     shakings = [_shaking(inventory, site, earthquake) for site in inventory.sites]
-    has_rc = any(isinstance(s.building, RcBuilding) for site in inventory.sites for _, s in site.groups)
-    spectrum = code_unit_spectrum() if has_rc else None
     stocks = list(dict.fromkeys(stock for site in inventory.sites for _, stock in site.groups))
-    found = run_cases(partial(limit_pgvs, spectrum=spectrum), stocks, "Kinds of building")
+    spectral = any(structure_of(stock.building).band("x").size for stock in stocks)
+    found = run_cases(
+        methodcaller("limit_pgvs", code_unit_spectrum() if spectral else None), stocks, "Kinds of building"
+    )
     limits = dict(zip(stocks, found, strict=True))
     results = []
     for site, shaking in zip(inventory.sites, shakings, strict=True):
@@ -66,7 +65,7 @@ def estimate(
         warnings = list(_site_warnings(site, shaking, earthquake))
         for count, stock in site.groups:
             expected += count * level_shares(limits[stock], shaking.pgv, shaking.scatter, variation)
-            warnings += _stock_warnings(stock)
+            warnings += filter(None, [stock.warning()])
         by_level = dict(zip(LEVELS, expected.tolist(), strict=True))
         results.append(SiteDamage(site, shaking, by_level, tuple(dict.fromkeys(warnings))))
     return sorted(results, key=lambda result: -result.damaged)
@@ -100,13 +99,3 @@ def _site_warnings(site: Site, shaking: Shaking, earthquake: Earthquake | None) 
         yield f"The PGV relation stops growing at magnitude {LARGEST_MAGNITUDE:g}."
     if site.vs30 is not None and not VS30_RANGE[0] <= site.vs30 <= VS30_RANGE[1]:
         yield "The amplification holds for Vs30 of {:g} to {:g} m/s; the nearer was used.".format(*VS30_RANGE)
-
-
-def _stock_warnings(stock: Stock) -> Sequence[str]:
-    building = stock.building
-    if isinstance(building, RcBuilding):
-        if range_caveats(building.storeys, "x", building.system().yield_period, ductility=0):
-            return ["Some RC rows are outside the formula's 3 to 11 storeys or Ty of 0.59 to 1.50 s."]
-    elif fitted_strength(strength := in_direction(building.wall_strength, "x")) != strength:
-        return ["Some wall strengths are outside the formula's 0.2 to 2.0; the nearer was used."]
-    return []

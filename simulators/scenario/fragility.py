@@ -1,21 +1,25 @@
 """The PGV at which buildings reach each damage level, and the shares of a stock at each."""
 
 import math
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from statistics import NormalDist
+from typing import Generic
 
 import numpy as np
 
-from shm.assessment import rc_formula, wood_formula
-from shm.assessment.damage import PRESETS
 from shm.motion.intensity import peak_velocity
 from shm.motion.record import Array
 from shm.motion.spectra import response_spectrum
 from shm.motion.synthesis import synthesize
-from shm.structures.rc import EquivalentSystem, in_direction
-from shm.structures.wood import STOREY_HEIGHT, WoodHouse
+from shm.results.damage import PRESETS
+from shm.structures.parameters import in_direction
+from shm.structures.protocol import B
+from shm.structures.rc import formula as rc_formula
+from shm.structures.rc.building import EquivalentSystem, RcBuilding
+from shm.structures.wood import formula as wood_formula
+from shm.structures.wood.house import STOREY_HEIGHT, WoodHouse
 from simulators.parallel import run_cases
-from simulators.scenario.inventory import Stock
 
 SEEDS = range(6)
 
@@ -51,20 +55,53 @@ def log_deviation(variation: float) -> float:
     return math.sqrt(math.log1p(variation**2))
 
 
-def limit_pgvs(stock: Stock, spectrum: UnitSpectrum | None) -> Array:
-    """[m/s]: a row for each equally likely strength, a column for each level. RC needs ``spectrum``."""
-    deviation = log_deviation(stock.strength_variation)
-    factors = np.exp(deviation * _DEVIATES - deviation**2 / 2) if deviation else np.ones(1)
-    building = stock.building
-    if isinstance(building, WoodHouse):
-        strengths = in_direction(building.wall_strength, "x") * factors
-        slopes = np.array([wood_formula.slope(building.wood_type, strength) for strength in strengths])
+@dataclass(frozen=True)
+class Stock(ABC, Generic[B]):
+    """Buildings of one kind. Their strength is lognormal, and ``building`` has the mean."""
+
+    building: B
+    strength_variation: float = 0.0
+    """The standard deviation over the mean."""
+
+    def _factors(self) -> Array:
+        deviation = log_deviation(self.strength_variation)
+        return np.exp(deviation * _DEVIATES - deviation**2 / 2) if deviation else np.ones(1)
+
+    @abstractmethod
+    def limit_pgvs(self, spectrum: UnitSpectrum | None) -> Array:
+        """[m/s]: a row for each equally likely strength, a column for each level."""
+
+    @abstractmethod
+    def warning(self) -> str | None: ...
+
+
+class Houses(Stock[WoodHouse]):
+    def limit_pgvs(self, spectrum: UnitSpectrum | None) -> Array:
+        strengths = in_direction(self.building.wall_strength, "x") * self._factors()
+        slopes = np.array([wood_formula.slope(self.building.wood_type, strength) for strength in strengths])
         return np.outer(STOREY_HEIGHT / slopes, PRESETS["wood"].limits)
-    assert spectrum is not None
-    system = building.system()
-    systems = (replace(system, yield_coefficient=system.yield_coefficient * factor) for factor in factors)
-    unit_svs = np.array([spectrum.average_sv(each.yield_period) for each in systems])
-    return np.outer(1 / unit_svs, _limit_average_svs(system))
+
+    def warning(self) -> str | None:
+        if (
+            wood_formula.fitted_strength(strength := in_direction(self.building.wall_strength, "x"))
+            != strength
+        ):
+            return "Some wall strengths are outside the formula's 0.2 to 2.0; the nearer was used."
+        return None
+
+
+class Frames(Stock[RcBuilding]):
+    def limit_pgvs(self, spectrum: UnitSpectrum | None) -> Array:
+        assert spectrum is not None
+        system = self.building.system()
+        systems = (replace(system, yield_coefficient=system.yield_coefficient * f) for f in self._factors())
+        unit_svs = np.array([spectrum.average_sv(each.yield_period) for each in systems])
+        return np.outer(1 / unit_svs, _limit_average_svs(system))
+
+    def warning(self) -> str | None:
+        if rc_formula.range_caveats(self.building.storeys, "x", self.building.system().yield_period, 0):
+            return "Some RC rows are outside the formula's 3 to 11 storeys or Ty of 0.59 to 1.50 s."
+        return None
 
 
 def _limit_average_svs(system: EquivalentSystem) -> Array:

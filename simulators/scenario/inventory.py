@@ -6,9 +6,10 @@ from typing import Any
 
 from shm.errors import InputError
 from shm.formats.sheet import Entry, read_sheet
-from shm.structures.rc import RcBuilding
-from shm.structures.wood import WOOD_TYPES, WoodHouse
+from shm.structures.rc.building import RcBuilding
+from shm.structures.wood.house import WOOD_TYPES, WoodHouse
 from simulators.boring import SOFTNESS_RANGE, equivalent_vs30, read_boring_log, softness
+from simulators.scenario.fragility import Frames, Houses, Stock
 
 _REQUIRED = ("site", "latitude", "longitude", "count", "structure")
 _SITE_NUMBERS = {
@@ -36,22 +37,13 @@ _ALIASES = {
 
 
 @dataclass(frozen=True)
-class Stock:
-    """Buildings of one kind. Their strength is lognormal, and ``building`` has the mean."""
-
-    building: WoodHouse | RcBuilding
-    strength_variation: float = 0.0
-    """The standard deviation over the mean."""
-
-
-@dataclass(frozen=True)
 class Site:
     name: str
     line: int
     """Where the inventory first names it."""
     latitude: float
     longitude: float
-    groups: tuple[tuple[int, Stock], ...]
+    groups: tuple[tuple[int, Stock[Any]], ...]
     """How many there are of each stock."""
     pgv: float | None = None
     vs30: float | None = None
@@ -119,28 +111,25 @@ def _logged_softness(entry: Entry, folder: Path) -> float:
         raise entry.error("boring_log", str(error)) from None
 
 
-def _stock(entry: Entry) -> Stock:
+def _stock(entry: Entry) -> Stock[Any]:
     structure = entry.choice("structure", _OWN_COLUMNS)
     for other, columns in _OWN_COLUMNS.items():
         for column in columns:
             if other != structure and column in entry:
                 raise entry.error(column, f"it is for {other} rows, and this is {structure}; leave it blank")
     variation = entry.number("strength_variation", 0, 1) if "strength_variation" in entry else 0.0
-    return Stock(_house(entry) if structure == "wood" else _frame(entry), variation)
+    return {"wood": _houses, "rc": _frames}[structure](entry, variation)
 
 
-def _house(entry: Entry) -> WoodHouse:
+def _houses(entry: Entry, variation: float) -> Stock[Any]:
     house = WoodHouse(entry.choice("wood_type", WOOD_TYPES), entry.number("wall_strength", 0.05, 10))
     if "storeys" in entry and entry.whole_number("storeys", 1, 100) != house.storeys:
         raise entry.error("storeys", f"type {house.wood_type} has {house.storeys}; correct one of the two")
-    return house
+    return Houses(house, variation)
 
 
-def _frame(entry: Entry) -> RcBuilding:
+def _frames(entry: Entry, variation: float) -> Stock[Any]:
     spans = {"storey_height": (1.0, 20.0), "yield_drift": (0.0005, 0.05), "unloading_exponent": (0.4, 0.6)}
     given: dict[str, Any] = {name: entry.number(name, *span) for name, span in spans.items() if name in entry}
-    return RcBuilding(
-        entry.whole_number("storeys", 1, 100),
-        yield_coefficient=entry.number("yield_coefficient", 0.02, 5),
-        **given,
-    )
+    storeys, strength = entry.whole_number("storeys", 1, 100), entry.number("yield_coefficient", 0.02, 5)
+    return Frames(RcBuilding(storeys, yield_coefficient=strength, **given), variation)

@@ -5,8 +5,8 @@ from dataclasses import asdict
 
 import numpy as np
 
-from shm.assessment import rc_linearisation as linear
 from shm.assessment.validation import AGREEMENT
+from shm.structures.rc import linearisation as linear
 from simulators.studies import rc_figures
 from simulators.studies.rc_runs import LAMBDAS, Kind, Run, by_kind, column, run_all
 from simulators.studies.study import Finding, Inputs, Outcome

@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from shm.assessment import rc_linearisation as linear
-from shm.assessment.rc_formula import DISPLACEMENT_COEFFICIENT
 from shm.assessment.validation import AGREEMENT
 from shm.motion.record import Array
+from shm.structures.rc import linearisation as linear
+from shm.structures.rc.formula import DISPLACEMENT_COEFFICIENT
 from simulators.studies.rc_runs import LAMBDAS, STOREYS, Kind, Run, by_kind, column, means, slope
 
 _COLOURS: dict[Kind, str] = {"synthetic": "#0072b2", "recorded": "#d55e00"}

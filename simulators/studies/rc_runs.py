@@ -9,14 +9,15 @@ from typing import Literal
 
 import numpy as np
 
-from shm.assessment import rc_damping, rc_formula
-from shm.assessment import rc_linearisation as linear
 from shm.errors import InputError
 from shm.motion.intensity import peak_velocity
 from shm.motion.record import Array, Component
 from shm.motion.synthesis import synthesize
-from shm.structures.rc import RcBuilding
-from shm.structures.rc_history import responses
+from shm.structures.rc import damping
+from shm.structures.rc import formula as rc_formula
+from shm.structures.rc import linearisation as linear
+from shm.structures.rc.building import RcBuilding
+from shm.structures.rc.history import responses
 from simulators.parallel import run_cases
 from simulators.studies.study import Inputs
 
@@ -132,8 +133,8 @@ def _run_batch(pgvs: Sequence[float], batch: tuple[tuple[Kind, Component], int])
                 eq11=None if point is None else linear.short_form(demand, system, point / unit, lam),
                 eq6_at_history=linear.short_form(demand, system, peak / unit),
                 eq11_at_history=linear.short_form(demand, system, peak / unit, lam),
-                back_calculated_fh=rc_damping.back_calculated_reduction(demand, system, peak),
-                substitute_damping=rc_damping.substitute_damping(response, system),
+                back_calculated_fh=damping.back_calculated_reduction(demand, system, peak),
+                substitute_damping=damping.substitute_damping(response, system),
             )
         )
     return runs

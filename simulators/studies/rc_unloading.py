@@ -6,8 +6,8 @@ from dataclasses import asdict
 
 import numpy as np
 
-from shm.assessment import rc_linearisation as linear
-from shm.assessment.rc_formula import unloading_factor
+from shm.structures.rc import linearisation as linear
+from shm.structures.rc.formula import unloading_factor
 from simulators.studies import rc_figures
 from simulators.studies.rc_runs import EXPONENTS, Run, by_kind, means, run_all, slope
 from simulators.studies.study import Finding, Inputs, Outcome

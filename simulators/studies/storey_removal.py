@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from shm.assessment.storey_ductility import concentration_exponent
-from shm.assessment.storey_removal import CALIBRATED_SHARE, bottom_ratio, critical_share, profile_ratio
 from shm.motion.code_spectrum import Level, Soil
 from shm.motion.record import Array, Component
 from shm.motion.synthesis import synthesize
 from shm.motion.units import GRAVITY
+from shm.structures.rc.storey_ductility import concentration_exponent
+from shm.structures.rc.storey_removal import CALIBRATED_SHARE, bottom_ratio, critical_share, profile_ratio
 from shm.structures.storey_history import storey_response
 from shm.structures.storeys import ShearBuilding, ai_building, modes
 from simulators.parallel import run_cases

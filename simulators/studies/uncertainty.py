@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict
 from statistics import fmean, pstdev
 
-from shm.assessment import scatter
-from shm.assessment.damage import LEVELS, Damage
-from shm.assessment.result import Range
+from shm.assessment.ranges import formula_range
 from shm.motion.synthesis import synthesize
-from shm.structures.building import period, structure_of
+from shm.results.assessment import Range
+from shm.results.damage import LEVELS, Damage
+from shm.structures.registry import structure_of
 from simulators.studies.study import Finding, Inputs, Outcome, Row
 from simulators.studies.uncertainty_cases import PGVS, SAME_MODEL, TRUTHS, Case, run_motions
 
@@ -57,10 +57,12 @@ def accuracy(cases: Sequence[Case], truth: str) -> Iterator[Finding]:
 
 def fitted_scatter(cases: Sequence[Case]) -> Iterator[Finding]:
     """The lognormal median and deviation of the true drift over the formula's."""
-    logs: dict[scatter.Regime, list[float]] = {}
+    logs: dict[str, list[float]] = {}
     for case in cases:
-        ratio = case.truths[SAME_MODEL[structure_of(case.building)]] / case.direction.formula.drift
-        logs.setdefault(scatter.regime(case.building, case.direction), []).append(math.log(ratio))
+        ratio = case.truths[SAME_MODEL[structure_of(case.building).name]] / case.direction.formula.drift
+        logs.setdefault(structure_of(case.building).scatter(case.direction).regime, []).append(
+            math.log(ratio)
+        )
     for regime, values in sorted(logs.items()):
         yield Finding(f"scatter, {regime}, first half: median", math.exp(fmean(values)))
         yield Finding(f"scatter, {regime}, first half: deviation", pstdev(values))
@@ -68,7 +70,7 @@ def fitted_scatter(cases: Sequence[Case]) -> Iterator[Finding]:
 
 def _scatter_coverage(cases: Sequence[Case], records: str) -> Iterator[Finding]:
     """Of the range that the service gives, not of one fitted in this run."""
-    given = [(scatter.formula_range(c.building, c.direction, c.scale), c.truths) for c in cases]
+    given = [(formula_range(c.building, c.direction, c.scale), c.truths) for c in cases]
     for truth in TRUTHS:
         if pairs := [(spread, truths[truth]) for spread, truths in given if truth in truths]:
             yield from _coverage(f"{truth}, {records}: provisional range", pairs)
@@ -84,9 +86,9 @@ def _row(case: Case, motion: str) -> Row:
     return {
         "motion": motion,
         "pgv": case.pgv,
-        "structure": structure_of(case.building),
+        "structure": structure_of(case.building).name,
         "storeys": case.building.storeys,
-        "period": period(case.building, "x"),
+        "period": structure_of(case.building).period("x"),
         **{f"drawn_{name}": value for name, value in asdict(case.draw).items()},
         **{f"true drift: {truth}": case.truths.get(truth) for truth in TRUTHS},
         "formula_drift": case.direction.formula.drift,

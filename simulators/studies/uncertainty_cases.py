@@ -9,16 +9,17 @@ import numpy as np
 
 from shm.assessment import ranges
 from shm.assessment.conclusion import conclude
-from shm.assessment.damage import Damage, DamageScale
 from shm.assessment.directions import assess_direction, history_answer
-from shm.assessment.result import Direction, Ground, Range
 from shm.motion.record import Component
 from shm.motion.synthesis import scale_to_pgv
-from shm.structures.building import Building, structure_of
-from shm.structures.rc import RcBuilding
+from shm.results.assessment import Direction, Ground, Range
+from shm.results.damage import Damage, DamageScale
+from shm.structures.protocol import Building
+from shm.structures.rc.building import RcBuilding, require_rc
+from shm.structures.registry import structure_of
 from shm.structures.simulation import simulate
 from shm.structures.uncertainty import Draw, Uncertainty, draws
-from shm.structures.wood import WoodHouse
+from shm.structures.wood.house import WoodHouse
 from simulators.parallel import run_cases
 from simulators.studies.rc_runs import STOREYS, YIELD_COEFFICIENTS
 
@@ -76,11 +77,14 @@ def _run_motion(pgvs: Sequence[float], seed: int, numbered: tuple[int, Component
 
 def _case(index: int, pgv: float, ground: Component, building: Building, draw: Draw) -> Case:
     structure = structure_of(building)
-    scale = DamageScale.preset(structure)
-    truths = {SAME_MODEL[structure]: history_answer(simulate(building, "x", ground, [draw]), scale).drift}
-    if isinstance(building, RcBuilding):
-        storeys = history_answer(simulate(replace(building, storey_model=True), "x", ground, [draw]), scale)
-        truths[EQUIVALENT_HEIGHT] = storeys.displacement / building.system().height
+    scale = structure.thresholds
+    truths = {
+        SAME_MODEL[structure.name]: history_answer(simulate(building, "x", ground, [draw]), scale).drift
+    }
+    if not structure.by_storey:
+        frame = require_rc(building, "only an RC frame has two models")
+        storeys = history_answer(simulate(replace(frame, storey_model=True), "x", ground, [draw]), scale)
+        truths[EQUIVALENT_HEIGHT] = storeys.displacement / frame.system().height
         truths[WORST_STOREY] = storeys.drift
     direction = assess_direction(building, "x", ground, scale)
     ensemble = ranges.ensemble_range(simulate(building, "x", ground, draws(Uncertainty())), scale)

@@ -5,13 +5,13 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from shm.assessment import wood_formula
 from shm.errors import InputError
 from shm.motion.intensity import peak_velocity
 from shm.motion.record import Array, Component
 from shm.motion.synthesis import scale_to_pgv
-from shm.structures.wood import WoodHouse
-from shm.structures.wood_history import peak_responses, restoring_force
+from shm.structures.wood import formula as wood_formula
+from shm.structures.wood.history import peak_responses, restoring_force
+from shm.structures.wood.house import WoodHouse
 from simulators.kameda_sugito import Bedrock, SoilFilter, simulate
 from simulators.parallel import run_cases
 from simulators.studies import wood_figures

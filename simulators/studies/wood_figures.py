@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from shm.assessment import wood_formula
 from shm.motion.record import Array
+from shm.structures.wood import formula as wood_formula
 from simulators.studies.study import Row
 
 

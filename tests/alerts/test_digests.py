@@ -4,8 +4,8 @@ import time
 import pytest
 
 from shm.alerts import channels
-from shm.assessment.result import Ground
 from shm.i18n import Words
+from shm.results.assessment import Ground
 from tests.support import wait_for
 from tests.support.receivers import mailbox, receiving
 from tests.support.streams import ANNEX

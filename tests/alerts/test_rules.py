@@ -1,10 +1,10 @@
 import pytest
 
 from shm.alerts.rules import reaches
-from shm.assessment.damage import URGENCY
-from shm.assessment.result import Ground
 from shm.caveats import caveat
 from shm.errors import StoreUnavailable
+from shm.results.assessment import Ground
+from shm.results.damage import URGENCY
 from tests.store.samples import assessment
 from tests.support.streams import ANNEX
 

@@ -5,12 +5,12 @@ import pytest
 
 from shm import RcBuilding, assess
 from shm.assessment.capacity import capacity_curve
-from shm.assessment.damage import LEVELS
 from shm.errors import InputError
 from shm.motion.code_spectrum import Soil
 from shm.motion.record import Record
 from shm.motion.synthesis import scale_to_pgv, synthesize
-from shm.structures.wood import WoodHouse
+from shm.results.damage import LEVELS
+from shm.structures.wood.house import WoodHouse
 
 BUILDING = RcBuilding(7, yield_coefficient=0.4)
 GROUND = synthesize(duration=30)

@@ -29,9 +29,9 @@ def assess_row(records, row):
     ("column", "tolerance"),
     [
         ("yield_period", 1e-4),
-        ("ave_sv", 0.01),
-        ("formula_displacement", 0.01),
-        ("time_history_displacement", 0.05),
+        ("ave_sv", 0.003),
+        ("formula_displacement", 0.003),
+        ("time_history_displacement", 0.003),
     ],
 )
 def test_the_cross_check_reproduces(records, column, tolerance):

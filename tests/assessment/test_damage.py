@@ -1,7 +1,7 @@
 import pytest
 
 from shm import DamageScale, InputError
-from shm.assessment.damage import LEVELS, as_lower_bound
+from shm.results.damage import LEVELS, as_lower_bound
 
 
 def test_each_level_begins_at_its_threshold():

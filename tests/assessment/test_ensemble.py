@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import shm
-from shm.assessment.damage import LEVELS
 from shm.assessment.ranges import lognormal_range, priority, worst_of
 from shm.assessment.verdict import assess_after
 from shm.motion.conditioning import condition
+from shm.results.damage import LEVELS
 from shm.structures.simulation import simulate
 from shm.structures.uncertainty import Draw, draws
 from tests.support.streams import calm, codes, quake

@@ -5,11 +5,11 @@ import pytest
 
 import shm
 from shm.assessment.directions import assess_direction
-from shm.assessment.floors import displacement_histories
-from shm.assessment.measured import with_measurement
-from shm.assessment.result import Periods
+from shm.assessment.measured.drift import with_measurement
+from shm.assessment.measured.floors import floor_motions
 from shm.caveats import caveat
 from shm.motion.conditioning import high_pass
+from shm.results.assessment import Periods
 from tests.support.streams import T0, codes
 
 DT = 0.01
@@ -65,10 +65,10 @@ def test_every_floor_is_measured_and_the_measurement_decides(true):
     assert direction.range.displacement.low < peaks[-1] < direction.range.displacement.high
     assert found.probabilities == pytest.approx(direction.range.probabilities, abs=1e-5)
     assert shm.Assessment.from_json(found.to_json()) == found
-    times, histories = displacement_histories(shm.Record(channels), BUILDING, "x")
-    assert times.size == accelerations.shape[1]
-    assert np.abs(histories[7]).max() == measured.roof_displacement
-    assert np.corrcoef(histories[7], displacements[7])[0, 1] > 0.9
+    motions, _ = floor_motions(shm.Record(channels), BUILDING, "x")
+    roof = motions.movement(motions.levels[0], motions.levels[-1]).separation.displacement
+    assert np.abs(roof).max() == measured.roof_displacement
+    assert np.corrcoef(roof, displacements[7])[0, 1] > 0.9
 
 
 def test_unwatched_storeys_widen_the_range(true):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import shm
-from shm.assessment.periods import contradiction, measure_periods
+from shm.assessment.measured.periods import contradiction, measure_periods
 from shm.motion.record import Component, Record
 from tests.support.streams import calm, codes, quake
 from tests.support.vibration import roof

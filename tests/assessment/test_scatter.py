@@ -1,27 +1,28 @@
-import math
+from itertools import product
 
 import pytest
 
-from shm.assessment.damage import DamageScale
-from shm.assessment.directions import by_formula
-from shm.assessment.scatter import SCATTERS, formula_range
+from shm import read_record
+from shm.assessment.directions import assess_direction
+from shm.assessment.ranges import formula_range
 from shm.monitor.assessing.provisional import RunningAssessment
-from shm.structures.rc import RcBuilding
-from shm.structures.wood import WoodHouse
+from shm.motion.synthesis import scale_to_pgv
+from shm.structures.rc.building import RcBuilding
+from shm.structures.registry import structure_of
+from shm.structures.wood.house import WoodHouse
 from tests.support.streams import Rig, calm, messages, quake, sensed
 
-FRAME, SCALE = RcBuilding(7, yield_coefficient=0.4), DamageScale.preset("rc")
 
-
-@pytest.mark.parametrize(
-    ("building", "velocity", "regime"),
-    [(FRAME, 0.6, "RC below yield"), (FRAME, 0.8, "RC above yield"), (WoodHouse("B-2", 1.0), 0.3, "wood")],
-)
-def test_the_range_is_the_scatter_about_the_formula(building, velocity, regime):
-    direction, scatter = by_formula(building, "x", velocity, velocity, SCALE), SCATTERS[regime]
-    found = formula_range(building, direction, SCALE).displacement
-    assert found.median == pytest.approx(scatter.median * direction.formula.displacement)
-    assert found.high / found.median == pytest.approx(math.exp(1.645 * scatter.deviation), rel=1e-3)
+@pytest.mark.parametrize("building", [RcBuilding(7, yield_coefficient=0.4), WoodHouse("B-2", 1.0)])
+def test_the_formulas_range_holds_the_time_history_of_records_that_it_was_not_fitted_to(records, building):
+    paths = [*records.glob("ground/northridge1994/*.AT2"), *records.glob("ground/kobe1995/*KJM0*.AT2")]
+    scale, held = structure_of(building).thresholds, []
+    for path, pgv in product(paths, (0.2, 0.4, 0.6, 0.9)):
+        direction = assess_direction(building, "x", scale_to_pgv(read_record(path).components[0], pgv), scale)
+        drift = formula_range(building, direction, scale).drift
+        held.append(drift.low <= direction.time_history.drift <= drift.high)
+    assert len(held) == 40
+    assert sum(held) >= 32  # a true 90% range holds fewer of 40 cases once in 65 times
 
 
 def test_provisional_assessments_carry_it_from_the_first():

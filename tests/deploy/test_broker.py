@@ -7,9 +7,9 @@ import subprocess
 
 import pytest
 
-from shm.assessment.result import Assessment
 from shm.config.settings import Settings
 from shm.errors import InputError
+from shm.results.assessment import Assessment
 from shm.service import Service
 from simulators import demo
 from simulators.publisher import Publisher

@@ -5,7 +5,7 @@ from string import Formatter
 
 import pytest
 
-from shm.assessment import measured
+from shm.assessment.measured import drift
 from shm.caveats import INFORMING, UNDERSTATING, caveat
 from shm.i18n import Words, japanese
 
@@ -27,7 +27,7 @@ def test_every_caveat_is_translated_with_the_same_blanks(code):
 
 
 def test_values_that_are_words_are_translated():
-    nodes = ast.walk(ast.parse(getsource(measured._doubt) + getsource(measured._softened)))
+    nodes = ast.walk(ast.parse(getsource(drift._doubt) + getsource(drift._softened)))
     returned = [node.value for node in nodes if isinstance(node, ast.Return)]
     reasons = [node.value for node in returned if isinstance(node, ast.Constant) and node.value]
     of_channels = [code for code, text in UNDERSTATING.items() if re.search("{(channel|first)}", text)]

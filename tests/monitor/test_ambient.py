@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import shm
-from shm.assessment.periods import search_range
+from shm.assessment.measured.periods import search_range
 from shm.config.settings import AmbientSettings, Settings
 from shm.history.period_trend import BASELINE, RECENT, extended, trend_caveats
 from shm.monitor.assessing import ambient as captures

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from shm import Component, Record, assess
-from shm.assessment.damage import URGENCY
+from shm.results.damage import URGENCY
 from tests.support.streams import T0, WITH_ROOF, Rig, calm, codes, messages, quake, sensed
 
 ROWS = sensed(calm(40), quake(), calm(50))

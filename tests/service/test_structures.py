@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 import shm
 from shm.cli.main import app
 from shm.service import Service
-from shm.structures.building import make_building
+from shm.structures.registry import make_building
 from tests.support.service import finals, get, publish, settings
 from tests.support.streams import calm, messages, quake, sensed
 

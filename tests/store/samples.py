@@ -5,11 +5,11 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from shm.assessment.damage import DamageScale
-from shm.assessment.result import Answer, Assessment, Direction, Ground
 from shm.assessment.spectra import ComponentSpectrum, RecordSpectra
 from shm.caveats import caveat
 from shm.motion.record import Component, Record
+from shm.results.assessment import Answer, Assessment, Direction, Ground
+from shm.results.damage import DamageScale
 
 START = datetime(2025, 12, 20, 1, 2, 3, 250000, tzinfo=UTC)
 GAP = caveat("gap", channel="12", seconds=0.5)

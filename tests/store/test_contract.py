@@ -7,9 +7,9 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 import pytest
 
-from shm.assessment.result import Answer, Direction
 from shm.errors import InputError
 from shm.motion.record import Component
+from shm.results.assessment import Answer, Direction
 from shm.store.entries import Event, Page, SensorHealth, Summary
 from shm.store.notes import Acknowledgement, Inspection, Standing
 from tests.store.samples import assessment, at, spectra, waveform

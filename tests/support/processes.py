@@ -11,10 +11,10 @@ from tests.support import wait_for
 class Served:
     """Runs inside ``with``, from the moment that it is made."""
 
-    def __init__(self, config, *arguments, env=None):
+    def __init__(self, config, *arguments, env=None, command=(sys.executable, "-m", "shm")):
         self._log = config.with_name(f"serve{'-'.join(arguments).replace('/', 'of')}.log")
         with self._log.open("w") as log:
-            command = [sys.executable, "-m", "shm", "serve", "--config", config, *arguments]
+            command = [*command, "serve", "--config", config, *arguments]
             self.process = subprocess.Popen(command, stdout=log, stderr=log, env=env)
 
     @property

@@ -11,11 +11,11 @@ from playwright.sync_api import expect
 from prometheus_client import CollectorRegistry
 
 from shm.assessment.conclusion import conclude
-from shm.assessment.result import Ground
 from shm.caveats import caveat
 from shm.history.commit import Outcome, Recorder
 from shm.history.identity import Identity
 from shm.motion.record import Record
+from shm.results.assessment import Ground
 from shm.runtime.health import Health
 from shm.store.sqlite.location import open_store
 from shm.web.app import create_app

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pytest
 
-from shm.assessment.result import Ground
 from shm.history.standing import from_event
+from shm.results.assessment import Ground
 from shm.store.entries import Event, SensorHealth
 from shm.store.notes import Acknowledgement
 from shm.web.api import exports

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 import pytest
 from lxml import etree
 
-from shm.assessment.damage import URGENCY
+from shm.results.damage import URGENCY
 from shm.store.entries import Event
 from shm.web.cap import feed
 from tests.store.samples import START, assessment, at

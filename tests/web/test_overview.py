@@ -4,8 +4,8 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from shm.assessment.conclusion import conclude
-from shm.assessment.damage import DamageScale
-from shm.assessment.result import Ground
+from shm.results.assessment import Ground
+from shm.results.damage import DamageScale
 from shm.store.entries import Event, SensorHealth
 from shm.store.notes import Acknowledgement, Standing
 

@@ -62,7 +62,8 @@ def capacity(
 
 
 def _print(result: Capacity, soil: Soil | None) -> None:
-    from shm.cli.output.tables import damage_text, drift_text, new_table, plain_console
+    from shm.cli.output.tables import damage_text, new_table, plain_console
+    from shm.results.damage import drift_text
 
     def speed(pgv: float | None) -> str:
         return f"over {result.max_pgv * 100:g}" if pgv is None else f"{pgv * 100:.0f}"

@@ -7,12 +7,10 @@ from typing import TYPE_CHECKING, Any
 import msgspec
 import typer
 
-from shm.assessment import rc, wood
 from shm.cli import options
 from shm.cli.runner import printable
 from shm.motion.record import DIRECTIONS
-from shm.structures.building import period
-from shm.structures.wood import WoodHouse
+from shm.structures.registry import STRUCTURES, structure_of
 
 if TYPE_CHECKING:
     from shm.config.buildings import BuildingSettings
@@ -55,22 +53,14 @@ def check(
 
 
 def _checked(building: "BuildingSettings") -> CheckedBuilding:
-    model, scale = building.model, building.scale
-    # The warnings that hold however weak the shaking is.
-    caveats = [
-        found
-        for name in DIRECTIONS
-        for found in (
-            wood.range_caveats(model, wood.by_formula(model, name, 0.0, scale))
-            if isinstance(model, WoodHouse)
-            else rc.range_caveats(model, rc.by_formula(model, name, 0.0, scale))
-        )
-    ]
+    structure, scale = structure_of(building.model), building.scale
+    at_rest = (structure.by_formula(name, 0 * structure.band(name), 0.0, scale) for name in DIRECTIONS)
+    caveats = [found for direction in at_rest for found in structure.range_caveats(direction)]
     return CheckedBuilding(
         building.id,
         building.structure,
-        model.storeys,
-        {name: float(period(model, name)) for name in DIRECTIONS},
+        building.model.storeys,
+        {name: float(structure.period(name)) for name in DIRECTIONS},
         asdict(scale),
         [sensor.model_dump() for sensor in building.sensors],
         list(dict.fromkeys(map(str, caveats))),
@@ -78,7 +68,8 @@ def _checked(building: "BuildingSettings") -> CheckedBuilding:
 
 
 def _print(buildings: list[CheckedBuilding]) -> None:
-    from shm.cli.output.tables import drift_text, new_table, plain_console
+    from shm.cli.output.tables import new_table, plain_console
+    from shm.results.damage import drift_text
 
     table = new_table("Building", "Structure", "Period x, y (s)", "Thresholds", "Sensors", text_columns=5)
     for building in buildings:
@@ -86,7 +77,7 @@ def _print(buildings: list[CheckedBuilding]) -> None:
         table.add_row(
             building.id,
             f"{building.structure}, {building.storeys}-storey",
-            f"{'T1' if building.structure == 'wood' else 'Ty'} {periods}",
+            f"{STRUCTURES[building.structure].period_symbol} {periods}",
             " ".join(map(drift_text, building.damage_thresholds.values())),
             " ".join(f"{sensor['id']}:{sensor['floor']}" for sensor in building.sensors),
         )

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from shm.assessment.result import Assessment
 from shm.cli import options
 from shm.cli.runner import printable
 from shm.errors import InputError
 from shm.formats import export as waveforms
 from shm.formats.export import WaveformFormat
 from shm.motion.record import Record
+from shm.results.assessment import Assessment
 
 if TYPE_CHECKING:
     from shm.store.protocol import Store

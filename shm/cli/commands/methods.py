@@ -3,13 +3,13 @@
 import msgspec
 import typer
 
-from shm.assessment.rc_methods import DirectionMethods, Methods, compare_methods
 from shm.cli import options
 from shm.cli.building import ChosenBuilding, takes_building
 from shm.cli.runner import printable
 from shm.errors import InputError
 from shm.formats.reader import read_record
-from shm.structures.rc import RcBuilding
+from shm.structures.rc.building import require_rc
+from shm.structures.rc.methods import DirectionMethods, Methods, compare_methods
 
 
 @takes_building
@@ -22,11 +22,10 @@ def methods(
     as_json: options.Json = False,
 ) -> None:
     """Compare every RC displacement method on one record."""
-    if not isinstance(chosen.model, RcBuilding):
-        raise InputError("these methods are for RC buildings; use shm assess for a wooden house")
+    frame = require_rc(chosen.model, "these methods are for RC buildings; use shm assess for a wooden house")
     record = read_record(files, unit=unit, dt=dt, processed=processed)
     try:
-        result = compare_methods(record, chosen.model)
+        result = compare_methods(record, frame)
     except InputError as error:
         raise InputError(f"{', '.join(map(str, files))}: {error}") from None
     if as_json:
@@ -36,7 +35,8 @@ def methods(
 
 
 def _print(result: Methods) -> None:
-    from shm.cli.output.tables import drift_text, new_table, plain_console
+    from shm.cli.output.tables import new_table, plain_console
+    from shm.results.damage import drift_text
 
     console = plain_console()
     for d in result.directions:

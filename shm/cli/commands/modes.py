@@ -7,16 +7,16 @@ from typing import Annotated
 import msgspec
 import typer
 
-from shm.assessment.base import base_motion
-from shm.assessment.storey_ductility import drifts_from_spectrum
 from shm.cli import options
 from shm.cli.building import ChosenBuilding, takes_building
 from shm.cli.runner import printable
 from shm.errors import InputError
 from shm.formats.reader import read_record
+from shm.motion.base import base_motion
 from shm.motion.record import DIRECTIONS, Component
 from shm.structures import storeys
-from shm.structures.rc import RcBuilding
+from shm.structures.rc.building import RcBuilding, require_rc
+from shm.structures.rc.storey_ductility import drifts_from_spectrum
 from shm.structures.storey_history import storey_response
 
 _MODES_IN_TABLE = 4
@@ -65,8 +65,7 @@ def modes(
 
     With a record, also each storey's ductility, by deviation coefficients and by time-history.
     """
-    if not isinstance(chosen.model, RcBuilding):
-        raise InputError("shm modes needs an RC building; for a wooden house use shm assess")
+    frame = require_rc(chosen.model, "shm modes needs an RC building; for a wooden house use shm assess")
     motions, warnings = {}, []
     if files:
         record = read_record(files, unit=unit, dt=dt, processed=processed)
@@ -76,7 +75,7 @@ def modes(
         faults = base.caveats
         warnings = [str(fault) for fault in faults]
         motions = base.directions
-    directions = [_direction(chosen.model, name, motions.get(name)) for name in DIRECTIONS]
+    directions = [_direction(frame, name, motions.get(name)) for name in DIRECTIONS]
     if as_json:
         typer.echo(msgspec.json.encode({"directions": directions, "warnings": warnings}))
     else:

@@ -6,17 +6,17 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from shm.assessment.damage import LEVELS, DamageScale
-from shm.assessment.rc_formula import BAND
-from shm.assessment.result import Assessment, Direction
 from shm.assessment.spectra import RecordSpectra
 from shm.cli.runner import printable
 from shm.errors import InputError
 from shm.motion.conditioning import condition
 from shm.motion.record import Component, Record
 from shm.motion.spectra import response_spectrum
-from shm.structures.building import Building
-from shm.structures.response import critical_response
+from shm.results.assessment import Assessment, Direction
+from shm.results.damage import LEVELS, DamageScale
+from shm.structures.protocol import Building
+from shm.structures.rc.formula import BAND
+from shm.structures.simulation import critical_response
 
 _SUFFIXES = (".png", ".svg", ".pdf")
 LEVEL_COLOURS = ("#56b4e9", "#e69f00", "#d55e00", "#7a0019")

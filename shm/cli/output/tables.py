@@ -5,11 +5,11 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from shm.assessment.damage import LEVELS, Damage
-from shm.assessment.result import Assessment, Direction, Ground
 from shm.assessment.spectra import ComponentSpectrum, RecordSpectra
 from shm.cli.runner import printable
 from shm.motion.intensity import jma_class
+from shm.results.assessment import Assessment, Direction, Ground
+from shm.results.damage import LEVELS, Damage, drift_text
 
 _STYLES: dict[Damage, str] = {
     "none": "green",
@@ -36,13 +36,6 @@ def new_table(*headings: str, text_columns: int = 0) -> Table:
 
 def damage_text(damage: Damage) -> Text:
     return Text(damage, _STYLES[damage])
-
-
-def drift_text(drift: float) -> str:
-    """As engineers write it: 1/150."""
-    if drift < 1e-5:
-        return "0"
-    return f"1/{1 / drift:.0f}" if drift < 0.1 else f"1/{1 / drift:.2g}"
 
 
 def print_assessment(assessment: Assessment, console: Console | None = None) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from heapq import heappop, heappush
 
-from shm.assessment.periods import search_range
+from shm.assessment.measured.periods import search_range
 from shm.config.buildings import BuildingSettings
 from shm.config.sensors import SensorSettings
 from shm.config.settings import Settings

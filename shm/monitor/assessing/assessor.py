@@ -7,7 +7,6 @@ from datetime import UTC, datetime
 from functools import partial
 
 from shm.assessment.conclusion import conclude
-from shm.assessment.result import Assessment, Ground
 from shm.caveats import Caveat, caveat
 from shm.errors import StoreUnavailable
 from shm.history.commit import Outcome, Recorder
@@ -21,6 +20,7 @@ from shm.monitor.detection.to_record import to_record
 from shm.monitor.detection.trigger import CLOSING_MARGIN
 from shm.monitor.streams.chunk import Chunk
 from shm.motion.record import Record
+from shm.results.assessment import Assessment, Ground
 from shm.runtime.health import FAILURE_SECONDS, Problems
 from shm.runtime.metrics import Metrics
 from shm.runtime.worker import Worker

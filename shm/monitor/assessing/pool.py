@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 from shm.monitor.assessing.warmup import one_of_each_kind, warm_up
 from shm.runtime.interpreter import tune_for_serving
-from shm.structures.building import Building
+from shm.structures.protocol import Building
 
 log = logging.getLogger(__name__)
 

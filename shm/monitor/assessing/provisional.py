@@ -6,12 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shm.assessment import rc_formula
 from shm.assessment.conclusion import conclude
-from shm.assessment.damage import LEVELS
-from shm.assessment.directions import by_formula, range_caveats
-from shm.assessment.result import Assessment, Direction, Ground
-from shm.assessment.scatter import formula_range
+from shm.assessment.ranges import formula_range
 from shm.assessment.verdict import describe
 from shm.caveats import Caveat, caveat
 from shm.config.buildings import BuildingSettings
@@ -24,7 +20,9 @@ from shm.motion.resting import resting_faults
 from shm.motion.spectra import DEFAULT_DAMPING
 from shm.motion.spikes import CONTEXT, without_spikes
 from shm.motion.timing import RATE_ERROR
-from shm.structures.building import period
+from shm.results.assessment import Assessment, Direction, Ground
+from shm.results.damage import LEVELS
+from shm.structures.registry import structure_of
 
 REPORT_SECONDS = 5.0  # of sample time between reports that change no level
 # The relative velocity of so slow an oscillator is the ground's velocity, high-passed at 0.05 Hz.
@@ -76,21 +74,21 @@ class _Axis:
 
 
 class _Oscillators:
-    def __init__(self, centre: float) -> None:
-        self._periods = rc_formula.band_periods(centre)
-        self._weights = rc_formula.band_weights(self._periods)
-        self.pga = self.pgv = self.ave_sv = self._rate = 0.0
+    def __init__(self, band: Array) -> None:
+        self._periods, self.sv = band, np.zeros(band.size)
+        self.pga = self.pgv = self._rate = 0.0
 
     def feed(self, motion: Array, rate: float) -> None:
         if abs(rate - self._rate) > RATE_ERROR * rate:
             self._rate = rate
-            self._band = OscillatorBank(self._periods, DEFAULT_DAMPING, 1 / rate)
+            self._band = OscillatorBank(self._periods, DEFAULT_DAMPING, 1 / rate) if self.sv.size else None
             self._meter = OscillatorBank(*_VELOCITY_METER, 1 / rate)
-        self._band.feed(motion)
+        if self._band:
+            self._band.feed(motion)
+            self.sv = np.maximum(self.sv, self._band.sv)
         self._meter.feed(motion)
         self.pga = max(self.pga, float(np.abs(motion).max(initial=0)))
         self.pgv = max(self.pgv, float(self._meter.sv[0]))
-        self.ave_sv = max(self.ave_sv, float(self._weights @ self._band.sv))
 
 
 class _Reported(NamedTuple):
@@ -104,6 +102,7 @@ class RunningAssessment:
     def __init__(self, building: BuildingSettings, first: Chunk) -> None:
         self._building, self._start = building, first.t
         self._sensor = next(sensor for sensor in building.sensors if sensor.id == first.sensor)
+        self._structure = structure_of(building.model)
         self._parameters = describe(building.model, building.spread)
         self._axes: dict[str, _Axis] = {}
         self._directions: dict[str, _Oscillators] = {}
@@ -126,16 +125,12 @@ class RunningAssessment:
         faults, now = self._faults(), max(axis.until for axis in self._axes.values())
         signs = [
             len(faults),
-            *(value for d in self._directions.values() for value in (d.ave_sv, d.pgv, d.pga)),
+            *(value for d in self._directions.values() for value in (d.sv.sum(), d.pgv, d.pga)),
         ]
-        if (
-            self._reported and signs == self._reported.signs
-        ):  # as for most of an event, while the ground calms
+        if self._reported and signs == self._reported.signs:  # no peak has grown
             return None
-        model, scale = self._building.model, self._building.scale
-        directions = [
-            by_formula(model, name, d.ave_sv, d.pgv, scale) for name, d in sorted(self._directions.items())
-        ]
+        by_formula, scale = self._structure.by_formula, self._building.scale
+        directions = [by_formula(name, d.sv, d.pgv, scale) for name, d in sorted(self._directions.items())]
         level = max(LEVELS.index(d.formula.damage) for d in directions), tuple(fault.code for fault in faults)
         if self._reported and level == self._reported.level and now < self._reported.time + REPORT_SECONDS:
             return None
@@ -158,13 +153,13 @@ class RunningAssessment:
             motions = {name: axis.take(axis.ready.size) for name, axis in self._axes.items()}
         for name, motion in motions.items():
             if name not in self._directions:
-                self._directions[name] = _Oscillators(period(self._building.model, name))
+                self._directions[name] = _Oscillators(self._structure.band(name))
             self._directions[name].feed(motion, self._axes[name].rate)
 
     def _assessment(self, directions: list[Direction], faults: list[Caveat]) -> Assessment:
         model, scale = self._building.model, self._building.scale
         directions = [replace(d, range=formula_range(model, d, scale)) for d in directions]
-        caveats = [*faults, *(found for d in directions for found in range_caveats(model, d))]
+        caveats = [*faults, *(found for d in directions for found in self._structure.range_caveats(d))]
         moving = self._directions.values()
         ground = Ground(pga=max(d.pga for d in moving), pgv=max(d.pgv for d in moving))
         return replace(conclude(directions, ground, caveats, scale), parameters=self._parameters)

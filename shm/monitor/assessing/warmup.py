@@ -9,8 +9,8 @@ from shm.monitor.detection.levels import LevelMeter
 from shm.monitor.streams.chunk import Chunk
 from shm.motion.record import Component, Record
 from shm.motion.spikes import without_spikes
-from shm.structures.building import Building
-from shm.structures.rc import RcBuilding
+from shm.structures.protocol import Building
+from shm.structures.registry import structure_of
 
 
 def warm_up(buildings: Iterable[Building]) -> None:
@@ -25,4 +25,4 @@ def warm_up(buildings: Iterable[Building]) -> None:
 
 def one_of_each_kind(buildings: Iterable[Building]) -> list[Building]:
     """Between them they need every kernel that the others do."""
-    return list({(type(b), isinstance(b, RcBuilding) and b.uses_storey_model): b for b in buildings}.values())
+    return list({(type(b), structure_of(b).by_storey): b for b in buildings}.values())

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from influxdb_client import Point
 
-from shm.assessment.damage import LEVELS, URGENCY
 from shm.errors import StoreUnavailable
+from shm.results.damage import LEVELS, URGENCY
 from shm.store.encoding import encode_waveform, to_json
 from shm.store.entries import Event, SensorHealth, StoredAssessment, Summary
 from shm.store.influx.api import Row

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Literal
 
-from shm.assessment.damage import Damage
-from shm.assessment.result import Status
+from shm.results.assessment import Status
+from shm.results.damage import Damage
 from shm.store.encoding import from_json, to_json
 from shm.store.entries import Page
 from shm.store.paging import Position, page, read_cursor, require_limit, to_microseconds

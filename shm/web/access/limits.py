@@ -8,9 +8,8 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from shm.errors import InputError
 from shm.motion.record import DIRECTIONS, Record
-from shm.structures.building import Building
-from shm.structures.rc import RcBuilding
-from shm.structures.storeys import modes
+from shm.structures.protocol import Building
+from shm.structures.registry import structure_of
 from shm.web.responses import Json, Problem
 
 MAX_UPLOAD_BYTES = 32 * 2**20
@@ -76,9 +75,8 @@ def require_modest(record: Record, building: Building) -> None:
             f"the record has {samples:,} samples and lasts {seconds:,.0f} s, and an upload may have "
             f"{MOST_SAMPLES:,} and last {LONGEST_RECORD:,.0f} s; trim it, or use `shm assess`"
         )
-    if isinstance(building, RcBuilding) and building.uses_storey_model:
-        shortest = min(modes(building.shear_building(name)).periods[-1] for name in DIRECTIONS)
-        longest = MOST_STOREY_CYCLES * shortest / building.storeys
+    if periods := list(filter(None, map(structure_of(building).shortest_period, DIRECTIONS))):
+        longest = MOST_STOREY_CYCLES * min(periods) / building.storeys
         if not seconds <= longest:
             raise InputError(
                 f"storey by storey, an upload for this building may last {longest:,.0f} s, "

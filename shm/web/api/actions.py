@@ -6,13 +6,13 @@ from typing import Literal
 from fastapi import APIRouter, HTTPException, Request, Response
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
 
-from shm.assessment.damage import Damage
-from shm.assessment.result import Assessment
 from shm.cluster.liveness import Overview
 from shm.config.settings import Settings
 from shm.errors import InputError
 from shm.history.commit import Recorder
 from shm.history.reassessment import reassess
+from shm.results.assessment import Assessment
+from shm.results.damage import Damage
 from shm.store.entries import Page
 from shm.store.notes import Acknowledgement, Inspection, Standing
 from shm.store.protocol import Store, latest_note

@@ -8,8 +8,6 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, HTTPException, Query
 
-from shm.assessment.damage import Damage, DamageScale
-from shm.assessment.result import Assessment
 from shm.caveats import Caveat
 from shm.config.buildings import BuildingSettings
 from shm.config.settings import Settings
@@ -17,6 +15,8 @@ from shm.errors import InputError
 from shm.history.period_trend import trend_caveats
 from shm.history.portfolio import is_monitored
 from shm.motion.record import DIRECTIONS
+from shm.results.assessment import Assessment
+from shm.results.damage import Damage, DamageScale
 from shm.store.entries import Page, SensorHealth, SensorState, Summary
 from shm.store.notes import Inspection, N, Period, PeriodTrend, Standing
 from shm.store.paging import (
@@ -28,7 +28,7 @@ from shm.store.paging import (
     to_microseconds,
 )
 from shm.store.protocol import Store, latest_note
-from shm.structures.building import period
+from shm.structures.registry import structure_of
 from shm.web.api.parameters import Cursor, Limit, Points, Time
 from shm.web.responses import Json, problems
 
@@ -181,7 +181,7 @@ def _building(
         latest=real,
         latest_drill=drill,
         sensors=sensors,
-        yield_periods={name: period(building.model, name) for name in DIRECTIONS},
+        yield_periods={name: structure_of(building.model).period(name) for name in DIRECTIONS},
         thresholds=building.scale,
         settings=building,
         monitored=is_monitored(building, reports),

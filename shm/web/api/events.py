@@ -9,7 +9,6 @@ from urllib.parse import quote
 from fastapi import APIRouter, HTTPException, Response
 
 from shm.assessment.loops import Loop
-from shm.assessment.result import Assessment
 from shm.assessment.spectra import RecordSpectra
 from shm.assessment.validation import Validation, validate
 from shm.caveats import Caveat
@@ -18,6 +17,7 @@ from shm.errors import InputError
 from shm.formats.export import WaveformFormat, export, of_sensor
 from shm.history.evidence import of_event
 from shm.motion.record import Component
+from shm.results.assessment import Assessment
 from shm.store.entries import Page, StoredAssessment
 from shm.store.paging import to_microseconds
 from shm.store.protocol import Store

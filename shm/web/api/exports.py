@@ -6,13 +6,13 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Response
 
-from shm.assessment.damage import LEVELS
-from shm.assessment.result import Probabilities
 from shm.config.settings import Settings
 from shm.errors import InputError
 from shm.formats.spreadsheet import to_csv
 from shm.history.portfolio import Entry, ranked
 from shm.motion.record import DIRECTIONS
+from shm.results.assessment import Probabilities
+from shm.results.damage import LEVELS
 from shm.store.entries import StoredAssessment
 from shm.store.protocol import Store
 from shm.web.api.events import require_history

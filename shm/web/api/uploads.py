@@ -2,27 +2,40 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from fastapi import APIRouter, File, UploadFile
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, create_model
 
-from shm.assessment.damage import DamageScale
-from shm.assessment.result import Assessment
 from shm.assessment.validation import Validation, validate
 from shm.assessment.verdict import assess
+from shm.config.buildings import StructureName
 from shm.config.settings import Settings
 from shm.errors import InputError
 from shm.formats.floors import parse_floors, with_floors
 from shm.formats.reader import parse_record
 from shm.motion.record import Record
-from shm.structures.building import PARAMETERS, Building, Structure, make_building
+from shm.results.assessment import Assessment
+from shm.results.damage import DamageScale
+from shm.structures.parameters import Form
+from shm.structures.protocol import Building
+from shm.structures.registry import DEFAULT_STRUCTURE, make_building, parameters
 from shm.structures.uncertainty import Uncertainty
 from shm.web.access.limits import require_modest
 from shm.web.responses import Json, problems
 
+_FORMS: dict[Form, Any] = {"whole": Annotated[int, Field(ge=0, le=10**6)], "flag": bool, "text": str}
+# The other forms are one number here.
+_keys: dict[str, Any] = {
+    name: (_FORMS.get(own.form, float) | None, None) for name, own in parameters().items() if own.help
+}
+if TYPE_CHECKING:
+    _Described = BaseModel
+else:
+    _Described = create_model("_Described", **_keys)
 
-class Upload(BaseModel):
+
+class Upload(_Described):
     """A record, and either a configured ``building`` or the values that describe one."""
 
     # A misspelt parameter must not fall back to a default.
@@ -36,17 +49,7 @@ class Upload(BaseModel):
     dt: float | None = Field(default=None, description="The time step [s], if the files do not say.")
     processed: bool = Field(default=False, description="Already corrected, so not to be filtered again.")
     building: str | None = Field(default=None, description="The id of a configured building.")
-    structure: Structure = "rc"
-    storeys: int | None = Field(default=None, ge=1, le=100)
-    yield_coefficient: float | None = None
-    yield_period: float | None = None
-    storey_height: float | None = None
-    yield_drift: float | None = None
-    unloading_exponent: float | None = None
-    removed_storeys: int | None = None
-    storey_model: bool | None = None
-    wood_type: str | None = None
-    wall_strength: float | None = None
+    structure: StructureName = DEFAULT_STRUCTURE
     damage_thresholds: str | None = Field(default=None, description="The name of a preset.")
 
 
@@ -92,13 +95,13 @@ def _record(upload: Upload) -> Record:
 
 
 def _structure(upload: Upload, settings: Settings) -> tuple[Building, DamageScale | None, Uncertainty | None]:
-    given = upload.model_dump(include=set(PARAMETERS), exclude_none=True)
+    given = upload.model_dump(include=set(_keys), exclude_none=True)
     scale = DamageScale.preset(upload.damage_thresholds) if upload.damage_thresholds else None
     if upload.building is not None:
         if given:
             raise InputError(f"give either building or {', '.join(given)}, not both")
         configured = settings.building(upload.building)
         return configured.model, scale or configured.scale, configured.spread
-    if upload.structure == "rc" and not given:
+    if upload.structure == DEFAULT_STRUCTURE and not given:
         raise InputError("give building, or storeys with yield_coefficient or yield_period")
     return make_building(upload.structure, given), scale, None

@@ -5,9 +5,9 @@ from typing import Literal
 
 from fastapi import APIRouter, HTTPException, Request, Response
 
-from shm.assessment.damage import LEVELS, Damage
 from shm.config.settings import Settings
 from shm.i18n import Language, Words
+from shm.results.damage import LEVELS, Damage
 from shm.store.entries import StoredAssessment
 from shm.store.protocol import Store
 from shm.web.api.parameters import Cursor, Time

@@ -7,11 +7,11 @@ from datetime import UTC, datetime, timedelta
 from urllib.parse import quote, urlsplit
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from shm.assessment.damage import LEVELS
 from shm.config.settings import Settings
 from shm.i18n import Words
+from shm.results.damage import LEVELS, at_least
 from shm.store.entries import StoredAssessment
-from shm.web.pages.rendering import at_least, percent
+from shm.web.pages.rendering import percent
 
 CAP_TYPE = "application/cap+xml"
 ATOM_TYPE = "application/atom+xml"

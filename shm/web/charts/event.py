@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shm.assessment.damage import LEVELS, DamageScale
 from shm.assessment.loops import Loop, assessed_building
-from shm.assessment.rc_formula import BAND
-from shm.assessment.result import Direction
 from shm.assessment.spectra import ComponentSpectrum
 from shm.history.evidence import Evidence
 from shm.i18n import Words
 from shm.motion.conditioning import condition
 from shm.motion.quality import screen
 from shm.motion.record import Array, Component, Record
+from shm.results.assessment import Direction
+from shm.results.damage import LEVELS, DamageScale
+from shm.structures.rc.formula import BAND
 from shm.web.charts.chart import Chart, Mark, Series
 from shm.web.charts.thinning import envelope, outline
 

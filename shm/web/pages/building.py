@@ -8,16 +8,16 @@ from typing import Literal
 from fastapi import APIRouter, Request, Response
 
 from shm.assessment.capacity import Capacity
-from shm.assessment.damage import LEVELS
 from shm.config.settings import Settings
 from shm.history import portfolio
 from shm.history.period_trend import trend_caveats
 from shm.i18n import Words
 from shm.motion.record import DIRECTIONS
+from shm.results.damage import LEVELS
 from shm.store.entries import Summary
 from shm.store.notes import Acknowledgement, Inspection, Period, PeriodTrend, Standing
 from shm.store.protocol import Store, latest_note
-from shm.structures.building import period
+from shm.structures.registry import structure_of
 from shm.web.api.buildings import require_building
 from shm.web.api.capacities import capacity_of
 from shm.web.charts.chart import Chart, Mark, Series
@@ -59,7 +59,7 @@ def building_pages(settings: Settings, store: Store) -> APIRouter:
             sensors=[(sensor, reports.get((building_id, sensor.id))) for sensor in building.sensors],
             events=store.events(building=building_id, limit=20).items,
             inspections=store.notes(Inspection, building_id, limit=10),
-            periods={name: period(building.model, name) for name in DIRECTIONS},
+            structure=structure_of(building.model),
             span=span,
             shaking=_shaking(words, summaries, step, since, until),
             trend=_trend(words, store.notes(Period, building_id)),

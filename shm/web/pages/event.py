@@ -15,7 +15,7 @@ from shm.i18n import Language
 from shm.store.encoding import from_json, to_json
 from shm.store.entries import StoredAssessment
 from shm.store.protocol import Store
-from shm.structures.wood import WOOD_TYPES
+from shm.structures.registry import STRUCTURES, required
 from shm.web.api.uploads import Upload, assessed_record
 from shm.web.pages.event_view import details, report, title_of
 from shm.web.pages.rendering import page, words_for
@@ -65,7 +65,12 @@ def event_pages(settings: Settings, store: Store) -> APIRouter:
 
     @router.get("/assess")
     def assess_page(request: Request) -> Response:
-        return page(request, "assess.html", buildings=settings.buildings, wood_types=sorted(WOOD_TYPES))
+        return page(
+            request,
+            "assess.html",
+            buildings=settings.buildings,
+            structures={each: required(each) for each in STRUCTURES.values()},
+        )
 
     @router.post("/assess")
     def assessed_part(request: Request, upload: Annotated[Upload, File()]) -> Response:

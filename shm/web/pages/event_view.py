@@ -7,11 +7,11 @@ import msgspec
 import numpy as np
 from markupsafe import Markup
 
-from shm.assessment.damage import LEVELS, DamageScale
-from shm.assessment.result import Answer, Assessment, Basis, Direction, Measured
 from shm.config.settings import Settings
 from shm.history.evidence import Evidence
 from shm.i18n import Language, Words
+from shm.results.assessment import Answer, Assessment, Basis, Direction, Measured
+from shm.results.damage import LEVELS, DamageScale
 from shm.store.notes import Standing
 from shm.web.charts.event import event_charts
 from shm.web.charts.sketch import sketch

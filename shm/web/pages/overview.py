@@ -6,10 +6,10 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, HTTPException, Path, Request, Response
 
-from shm.assessment.damage import URGENCY
 from shm.config.settings import Settings
 from shm.history import portfolio
 from shm.history.earthquakes import earthquakes, events_around, summarise
+from shm.results.damage import URGENCY
 from shm.store.protocol import Store
 from shm.web.api.parameters import Cursor
 from shm.web.pages.plan import site_plan

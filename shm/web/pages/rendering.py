@@ -10,9 +10,8 @@ from fastapi import Request
 from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from shm.assessment.damage import LEVELS, URGENCY, Damage
-from shm.assessment.result import Probabilities
 from shm.i18n import Language, Words
+from shm.results.damage import LEVELS, URGENCY, at_least, drift_text
 from shm.version import __version__
 
 _POLICY = (
@@ -44,18 +43,9 @@ def render(template: str, language: Language, **values: Any) -> str:
     return _environment(language).get_template(template).render(**values)
 
 
-def at_least(probabilities: Probabilities, damage: Damage) -> float:
-    """The probability of a level or worse."""
-    return sum(probabilities[level] for level in LEVELS[LEVELS.index(damage) :])
-
-
 def percent(share: float) -> str:
     """A few dozen members cannot show that anything is certain."""
     return "<3%" if share < 0.03 else ">97%" if share > 0.97 else f"{share:.0%}"
-
-
-def drift(ratio: float) -> str:
-    return "0" if ratio < 1e-5 else f"1/{1 / ratio:.0f}" if ratio < 0.1 else f"1/{1 / ratio:.2g}"
 
 
 def hundredths(value: float) -> str:
@@ -83,7 +73,7 @@ def _environment(language: Language) -> Environment:
     }
     environment.filters |= {
         "percent": percent,
-        "drift": drift,
+        "drift": drift_text,
         "hundredths": hundredths,
         "plain": msgspec.to_builtins,
         "segment": lambda text: quote(str(text), safe=""),

@@ -67,7 +67,9 @@ form.addEventListener("submit", async (event) => {
   clear();
   if (!chosen.size) return refuse(form.dataset.empty);
   const body = fields();
-  if (kind.value === ":rc" && body.has("yield_coefficient") === body.has("yield_period")) return refuse(form.dataset.strength);
+  for (const { name, dataset } of form.querySelectorAll("[data-instead-of]:enabled")) {
+    if (body.has(name) === body.has(dataset.insteadOf)) return refuse(dataset.refusal);
+  }
   const { signal } = (request = new AbortController());
   status.textContent = form.dataset.busy;
   try {

@@ -8,7 +8,7 @@ import pytest
 
 from shm.config.loader import load_settings
 from shm.service import Service
-from shm.structures.rc import RcBuilding
+from shm.structures.rc.building import RcBuilding
 from simulators.api import Api
 from simulators.demo import earthquake
 from simulators.vibration import vibrate

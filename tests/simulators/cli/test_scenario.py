@@ -3,7 +3,7 @@ import json
 
 import pytest
 
-from shm.assessment.damage import LEVELS
+from shm.results.damage import LEVELS
 
 
 def test_the_example_gives_a_table_files_and_a_map(shm_sim, tmp_path):

@@ -1,0 +1,99 @@
+"""A building's natural period before, during and after an event, and what it says of the building."""
+
+import numpy as np
+
+from shm.caveats import Caveat, caveat
+from shm.motion.conditioning import without_offset
+from shm.motion.identification import identify
+from shm.motion.record import Array, Component, Record
+from shm.motion.spikes import without_spikes
+from shm.results.assessment import Periods
+from shm.structures.protocol import Building
+from shm.structures.registry import structure_of
+
+# Undamaged buildings are softer after shaking than before it too, so this is far above the ambient limit.
+EVENT_LENGTHENING = 0.25
+
+_WEAK, _STRONG = 0.1, 0.25  # of the floor's peak acceleration
+_WINDOW = 30.0  # s, or ten initial periods if that is more
+_MOST_MISSING = 0.02
+_SEARCH = 5.0  # times the initial period, each way
+# On the roof a first mode has about 1.3 and a second 0.4. Lower floors have their share of the least.
+_LEAST_PARTICIPATION, _MOST_PARTICIPATION = 0.7, 2.5
+_SOFTEST = 1.5  # the longest plausible period over the model's initial one
+
+
+def search_range(building: Building, direction: str) -> tuple[float, float]:
+    """The shortest and longest period [s] that is looked for."""
+    initial = structure_of(building).initial_period(direction)
+    return initial / _SEARCH, initial * _SEARCH
+
+
+def measure_periods(
+    record: Record, building: Building, direction: str
+) -> tuple[Periods | None, list[Caveat]]:
+    """From the base to the highest floor that shows any period."""
+    floors = {c.floor for c in record.components if 0 < c.floor <= building.storeys}
+    base = record.horizontals().get(direction) if floors else None
+    for floor in sorted(floors, reverse=True):
+        upper = record.horizontals(floor).get(direction)
+        if base and upper and (found := _periods(base, upper, building, direction)) != Periods():
+            return found, [
+                *lengthening("period_lengthened", direction, found.before, found.after, EVENT_LENGTHENING),
+                *contradiction(building, direction, found.before),
+            ]
+    return None, []
+
+
+def lengthening(
+    code: str, direction: str, was: float | None, now: float | None, limit: float
+) -> list[Caveat]:
+    if was is None or now is None or now < was * (1 + limit):
+        return []
+    return [caveat(code, direction=direction, before=was, after=now, percent=round(100 * (now / was - 1), 1))]
+
+
+def contradiction(building: Building, direction: str, measured: float | None) -> list[Caveat]:
+    """Whether a period [s] at small amplitude cannot be that of the building as configured."""
+    if measured is None:
+        return []
+    expected = structure_of(building).initial_period(direction)
+    stiffest = structure_of(building).stiffest
+    if stiffest <= measured / expected <= _SOFTEST:
+        return []
+    code = "period_too_long" if measured > expected else "period_too_short"
+    return [caveat(code, direction=direction, measured=measured, expected=round(expected, 3))]
+
+
+def _periods(base: Component, upper: Component, building: Building, direction: str) -> Periods:
+    ground, floor = _together(base, upper)
+    if np.isnan(floor).all():
+        return Periods()
+    size = np.abs(np.nan_to_num(floor - np.nanmean(floor)))
+    strong = np.flatnonzero(size >= _STRONG * size.max())
+    span = round(max(_WINDOW, 10 * structure_of(building).initial_period(direction)) / base.dt)
+    first, last = int(strong[0]), int(strong[-1])
+    onset = int(np.argmax(size >= _WEAK * size.max()))
+    middle = max(first, min(int(size.argmax()) - span // 2, last - span))
+    least = _LEAST_PARTICIPATION * upper.floor / building.storeys
+    limits = search_range(building, direction)
+
+    def within(begin: int, stop: int) -> float | None:
+        pair = ground[max(0, begin) : stop], floor[max(0, begin) : stop]
+        if not pair[0].size or np.isnan(pair[0] + pair[1]).mean() > _MOST_MISSING:
+            return None
+        mode = identify(without_offset(pair[0], 3), without_offset(pair[1], 3), base.dt, *limits)
+        return round(mode.period, 4) if mode and least <= mode.participation <= _MOST_PARTICIPATION else None
+
+    return Periods(
+        within(onset - span, onset), within(middle, min(last, middle + span)), within(last, last + span)
+    )
+
+
+def _together(base: Component, upper: Component) -> tuple[Array, Array]:
+    """Both at the base's sample times, while both recorded. Files without times are taken to start as one."""
+    lag = 0.0 if base.start is None or upper.start is None else upper.start - base.start
+    ground, floor = (without_spikes(c.acceleration)[0] for c in (base, upper))
+    places = (np.arange(ground.size) * base.dt - lag) / upper.dt
+    shared = (places >= 0) & (places <= floor.size - 1)
+    return ground[shared], np.interp(places[shared], np.arange(floor.size), floor)

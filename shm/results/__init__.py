@@ -1,0 +1,1 @@
+"""What an assessment consists of, and the damage levels."""

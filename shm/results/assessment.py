@@ -1,0 +1,165 @@
+"""An assessment, as the command line, the API, MQTT and the stores all give it.
+
+Stored assessments are read back into these classes, so a new field needs a default.
+"""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Literal
+
+import msgspec
+
+from shm.caveats import Caveat
+from shm.results.damage import Damage, DamageScale
+
+Status = Literal["provisional", "final"]
+Basis = Literal["formula", "time_history", "measured"]
+RangeSource = Literal["ensemble", "formula_scatter", "measured"]
+Probabilities = dict[Damage, float]
+"""Of each level from none to collapse."""
+
+
+@dataclass(frozen=True)
+class Ground:
+    """The motion at the base: the JMA intensity, and the larger horizontal's PGA [m/s²] and others [m/s]."""
+
+    pga: float | None = None
+    pgv: float | None = None
+    jma_intensity: float | None = None
+    jma_class: str | None = None
+    si_value: float | None = None
+    cav: float | None = None
+    arias_intensity: float | None = None
+    significant_duration: float | None = None
+    """From 5 to 95% [s], of the horizontal with the larger Arias intensity."""
+
+
+@dataclass(frozen=True)
+class Answer:
+    """One method's peak displacement [m], with the drift, ductility and level that follow from it."""
+
+    displacement: float
+    drift: float
+    ductility: float | None
+    damage: Damage
+    storey_drifts: tuple[float, ...] | None = None
+    """From the ground up, where a storey model gave them; ``drift`` is then the largest."""
+
+
+@dataclass(frozen=True)
+class MeasuredFloor:
+    """An instrumented floor's peak acceleration [m/s²], and its peak displacement against the base [m]."""
+
+    floor: int
+    channel: str
+    acceleration: float
+    displacement: float | None
+
+
+@dataclass(frozen=True)
+class MeasuredSpan:
+    """The peak drift between two neighbouring instrumented floors, or None if its error would swamp it."""
+
+    lower: int
+    upper: int
+    drift: float | None
+    error: float
+    """The drift that noise and the clocks' offset could give by themselves."""
+    corner: float
+    """Of the high-pass filter [Hz]."""
+
+
+@dataclass(frozen=True)
+class Measured:
+    """What upper-floor sensors recorded: the roof against the base [m], and the largest drift."""
+
+    roof_displacement: float | None
+    drift: float
+    damage: Damage
+    sound: bool = False
+    """Base and roof were both recorded soundly, so this alone decides the direction's level."""
+    floors: tuple[MeasuredFloor, ...] = ()
+    spans: tuple[MeasuredSpan, ...] = ()
+
+
+@dataclass(frozen=True)
+class Interval:
+    """The 5th, 50th and 95th percentiles."""
+
+    low: float
+    median: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Range:
+    """What the displacement [m], the drift and the level could be, given all that is not known."""
+
+    source: RangeSource
+    displacement: Interval
+    drift: Interval
+    probabilities: Probabilities
+
+
+@dataclass(frozen=True)
+class Periods:
+    """The measured natural period [s] in the weak start of the shaking, its strong part and its tail."""
+
+    before: float | None = None
+    during: float | None = None
+    after: float | None = None
+
+
+@dataclass(frozen=True)
+class Direction:
+    """The answers for one horizontal direction of the building."""
+
+    name: str
+    yield_period: float | None
+    ave_sv: float | None
+    formula: Answer
+    time_history: Answer | None = None
+    measured: Measured | None = None
+    component: str | None = None
+    """The channel that was taken as this direction's base motion."""
+    range: Range | None = None
+    ensemble: Range | None = None
+    """The ensemble's range, where a sound measurement has taken its place in ``range``."""
+    periods: Periods | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Assessment:
+    """The verdict on one spell of shaking at one building: an inspection priority, not a clearance."""
+
+    id: str | None = None
+    building: str | None = None
+    start: datetime | None = None
+    end: datetime | None = None
+    status: Status = "final"
+    drill: bool = False
+    revision: int = 1
+    damage: Damage
+    basis: Basis | None
+    """The answer that decided ``damage``."""
+    lower_bound: bool = False
+    """The data can understate the shaking, so the damage may be worse."""
+    probabilities: Probabilities | None = None
+    priority: float = 0.0
+    """For ranking: the expected level, from 0 for none to 4 for collapse."""
+    warnings: tuple[str, ...] = ()
+    caveats: tuple[Caveat, ...] = ()
+    """The warnings again, as codes and values."""
+    ground: Ground
+    directions: tuple[Direction, ...]
+    thresholds: DamageScale
+    parameters: dict[str, Any] | None = None
+    """The building's values that were used."""
+    software: str | None = None
+
+    def to_json(self) -> str:
+        return msgspec.json.encode(self).decode()
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> "Assessment":
+        return msgspec.json.decode(text, type=cls)

@@ -1,0 +1,56 @@
+"""The values that describe a building. shm.toml, the command line and the upload form are made from these."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from shm.errors import InputError, require_range
+from shm.motion.record import DIRECTIONS
+
+PerDirection = float | Mapping[str, float]
+
+Form = Literal["whole", "number", "flag", "text", "per_direction", "per_storey", "list", "list_per_direction"]
+"""``per_direction`` and ``per_storey`` may be one number."""
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    form: Form
+    metavar: str = ""
+    help: str = ""
+    """On the command line. One without is left out there, and from uploads."""
+    label: str | None = None
+    """On the upload form, which leaves out a parameter without one."""
+    hint: str | None = None
+    """Below the label. With ``instead_of``, it is shown when the user fills in both or neither."""
+    choices: Mapping[str, str] | None = None
+    """Each value, with its description."""
+    instead_of: str | None = None
+
+
+STOREYS = Parameter("storeys", "whole", "N", "Storeys above the ground.", "Storeys")
+STOREY_HEIGHT = Parameter(
+    "storey_height",
+    "per_storey",
+    "METRES",
+    "One height, or a list from the ground up. Default: the structure's.",
+    "Storey height (m)",
+)
+
+
+def per_storey(value: float | Sequence[float], storeys: int) -> tuple[float, ...]:
+    return (float(value),) * int(storeys) if isinstance(value, int | float) else tuple(value)
+
+
+def in_direction(value: PerDirection, direction: str) -> float:
+    return float(value[direction] if isinstance(value, Mapping) else value)
+
+
+def require_each_direction(name: str, value: PerDirection | None, low: float, high: float) -> None:
+    if value is None:
+        return
+    if isinstance(value, Mapping) and set(value) != set(DIRECTIONS):
+        raise InputError(f"{name} must be one number, or have exactly the keys x and y")
+    for direction in DIRECTIONS:
+        require_range(name, in_direction(value, direction), low, high)

@@ -1,0 +1,1 @@
+"""Post-and-beam wooden houses."""
