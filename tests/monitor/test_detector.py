@@ -288,3 +288,11 @@ def test_slightly_late_timestamps_leave_the_verdict(delays):
 def test_a_message_lost_in_noisy_calm_leaves_the_verdict():
     stream = messages(sensed(calm(40), quake(0.5), calm(50), noise=0.012))
     assert worst(Rig().send(stream[:25] + stream[26:])) == "none"
+
+
+@pytest.mark.parametrize("later", [1, 2, 3])
+def test_a_replay_that_overlaps_the_last_one_keeps_its_own_samples(later):
+    rig = Rig(WITH_ROOF)
+    rig.send(messages(sensed(calm(30), quake(3.0), calm(50)))).wait(2)
+    rig.send(messages(sensed(calm(30), quake(1.0), calm(50), seed=1), size=13, start=T0 + later)).wait()
+    assert [event.ground.pga for event in rig.events] == pytest.approx([3.0, 1.0], rel=0.05)

@@ -95,6 +95,7 @@ class EventWindow:
             if parts is None:  # other samples for the same time: another replay, or a clock gone back
                 if timeline not in self.spells:
                     self._strangers.add(timeline)
+                    self.sources.discard(timeline)  # its first chunk may have passed as jitter at the edge
                 continue
             for part in parts:
                 buffer.add(part)
