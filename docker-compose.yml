@@ -1,4 +1,4 @@
-# The service, its broker and its database. Secrets come from .env; see docs/deployment.md.
+# The service, its broker and its database. Secrets come from .env; see docs/reference/deployment.md.
 name: shm
 
 x-common: &common
