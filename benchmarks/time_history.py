@@ -13,7 +13,7 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).parents[1]))
 import shm
 from shm.motion.synthesis import synthesize
-from shm.structures.rc.history import peak_displacements
+from shm.structures.rc.history import peaks_after
 from tests.peers import opensees
 
 MOTION = synthesize()
@@ -30,7 +30,7 @@ def theirs(step: float) -> np.ndarray:
 
 
 def ours(**options: int) -> np.ndarray:
-    return peak_displacements(SYSTEMS, MOTION, cracking=False, **options)
+    return peaks_after(SYSTEMS, MOTION, cracking=False, **options)[0]
 
 
 def best_seconds(run, repeats: int) -> float:

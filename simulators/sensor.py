@@ -99,11 +99,6 @@ class VirtualSensor:
                 during[:] = AT_REST[name] + motion
         return Readings(0.0, round(1 / dt, 6), axes)
 
-    def rest(self, start: float, seconds: float, rate: float, rng: np.random.Generator) -> Readings:
-        """What it reads while nothing happens."""
-        size = round(seconds * rate)
-        return Readings(start, rate, {name: rng.normal(v, self.noise, size) for name, v in AT_REST.items()})
-
     def messages(self, readings: Readings, seconds: float = 1.0, *, drill: bool) -> Iterator[Message]:
         """Messages of up to ``seconds`` each, in order. Missing samples are not sent."""
         length = max(1, math.floor(seconds * readings.rate + 1e-6))

@@ -107,12 +107,6 @@ def storey_response(
     )
 
 
-def takeda_force(ductility: Array, unloading_exponent: float = 0.4) -> Array:
-    """Force over Qy along an imposed path of displacement over δy."""
-    exponent = float(unloading_exponent)
-    return _follow(_at_rest(np.zeros((1, 2)), exponent), np.array(ductility, dtype=np.float64), exponent)
-
-
 def _checked(excursions: Array | None, count: int) -> Array:
     past = np.zeros((count, 2)) if excursions is None else np.array(excursions, dtype=np.float64)
     if past.shape != (count, 2) or not np.all(np.isfinite(past) & (past >= 0)):
@@ -222,12 +216,3 @@ def _run(
                 shear_above, displacement = shear, displacement + below[j] * across
             peak = max(peak, abs(displacement))
     return ductilities, peak
-
-
-@vector_kernel
-def _follow(state: Array, path: Array, exponent: float) -> Array:
-    force = np.zeros(path.size)
-    for i in range(path.size):
-        _move(state, 0, path[i], exponent)
-        force[i] = state[0, _FORCE]
-    return force

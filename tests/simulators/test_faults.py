@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 
 from simulators.faults import Faults
-from simulators.sensor import VirtualSensor
+from simulators.sensor import NOISE, Readings, VirtualSensor
 
 SENSOR = VirtualSensor("annex")
-CLEAN = list(SENSOR.messages(SENSOR.rest(0.0, 1000, 10, np.random.default_rng(0)), drill=True))
+NOISY_AXES = dict(zip("xyz", np.random.default_rng(0).normal(0, NOISE, (3, 10_000)), strict=True))
+CLEAN = list(SENSOR.messages(Readings(0.0, 10, NOISY_AXES), drill=True))
 
 
 def starts(**faults):

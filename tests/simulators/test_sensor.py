@@ -9,7 +9,7 @@ import pytest
 from shm.motion import quality
 from shm.motion.record import Component, Record
 from simulators.pacing import back_dated_start, interleaved, paced
-from simulators.sensor import AT_REST, NOISE, Encoding, VirtualSensor
+from simulators.sensor import AT_REST, NOISE, Encoding, Readings, VirtualSensor
 
 SENSOR = VirtualSensor("annex")
 WAVE = np.sin(np.arange(1000) * 2 * np.pi / 100)
@@ -68,7 +68,7 @@ def test_a_fast_replay_is_back_dated(speed, start):
 
 
 def test_no_message_leaves_before_its_last_sample():
-    readings = SENSOR.rest(time.time() - 0.2, 0.5, 100, np.random.default_rng(0))
+    readings = Readings(time.time() - 0.2, 100, {"x": np.zeros(50)})
     streams = [SENSOR.messages(readings, seconds, drill=False) for seconds in (0.1, 0.25)]
     ends = []
     for message in paced(interleaved(streams), speed=0):

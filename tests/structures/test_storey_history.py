@@ -7,10 +7,11 @@ from scipy.signal import lsim
 
 from shm import Component, RcBuilding, read_record
 from shm.errors import InputError
-from shm.structures.storey_history import STEPS_PER_PERIOD, storey_response, takeda_force
+from shm.structures.storey_history import STEPS_PER_PERIOD, storey_response
 from shm.structures.storeys import modes
 from tests.peers import opensees, opensees_storeys
 from tests.support import lacking
+from tests.support.hysteresis import takeda_force
 
 NOISE = np.random.default_rng(2).normal(size=1500) * np.hanning(1500)
 BUILDING = RcBuilding(7, yield_coefficient=0.4).shear_building()

@@ -73,27 +73,15 @@ class Response:
     """∫ velocity² dt [m²/s]."""
 
 
-def peak_displacements(
-    systems: Sequence[EquivalentSystem],
-    ground: Component,
-    *,
-    cracking: bool = True,
-    steps_per_period: int = STEPS_PER_PERIOD,
-) -> Array:
-    """Peak displacement [m] of each system under a conditioned component."""
-    fresh = np.zeros((len(systems), 2))
-    return peaks_after(systems, ground, fresh, cracking=cracking, steps_per_period=steps_per_period)[0]
-
-
 def peaks_after(
     systems: Sequence[EquivalentSystem],
     ground: Component,
-    past: Array,
+    past: Array | None = None,
     *,
     cracking: bool = True,
     steps_per_period: int = STEPS_PER_PERIOD,
 ) -> tuple[Array, Array]:
-    """Each system's peak [m] in this motion, and its largest excursions ever, starting from ``past``.
+    """Each system's peak [m] in this motion, and its largest excursions ever, starting from any ``past``.
 
     Excursions are a row of two magnitudes [m] for each system: the positive side, then the negative.
     """
@@ -102,7 +90,8 @@ def peaks_after(
     units = np.array([[system.yield_displacement] for system in systems])
     block, lane = np.divmod(np.arange(len(systems))[:, None], _LANES)
     peaks = lane + np.array([_PEAK_UP, _PEAK_DOWN])
-    _soften(blocks, past / units)
+    if past is not None:
+        _soften(blocks, past / units)
     _run(blocks, upsample(ground.acceleration, substeps), len(systems))
     return (blocks[block, lane + _LARGEST] * units).ravel(), blocks[block, peaks] * units
 
@@ -148,11 +137,6 @@ def time_history(
         force=force[::substeps] * system.yield_coefficient * GRAVITY,
         peak=float(row[_LARGEST]) * system.yield_displacement,
     )
-
-
-def restoring_force(system: EquivalentSystem, ductility: Array, *, cracking: bool = True) -> Array:
-    """Force over Qy along an imposed path of displacement over δy, taken in small steps."""
-    return _follow(_at_rest([system], 1.0, cracking)[0], np.ascontiguousarray(ductility, dtype=np.float64))
 
 
 def _substeps(systems: Sequence[EquivalentSystem], dt: float, steps_per_period: int) -> int:
@@ -281,12 +265,3 @@ def _trace(row: Array, ground: Array) -> tuple[Array, Array]:
         _step(row, 0, ground[i])
         position[i + 1], force[i + 1] = row[_POSITION], row[_FORCE]
     return position, force
-
-
-@vector_kernel
-def _follow(row: Array, path: Array) -> Array:
-    force = np.zeros(path.size)
-    for i in range(path.size):
-        _move(row, 0, path[i] - row[_POSITION])
-        force[i] = row[_FORCE]
-    return force

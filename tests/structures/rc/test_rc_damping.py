@@ -8,8 +8,9 @@ from shm import RcBuilding
 from shm.motion.record import Component
 from shm.motion.synthesis import synthesize
 from shm.structures.rc import damping
-from shm.structures.rc.history import Response, responses, restoring_force, secant_stiffness, time_history
+from shm.structures.rc.history import Response, responses, secant_stiffness, time_history
 from shm.structures.rc.linearisation import Demand
+from tests.support.hysteresis import restoring_force
 
 SYSTEM = RcBuilding(7, yield_coefficient=0.4).system()
 GROUND = synthesize(duration=30)

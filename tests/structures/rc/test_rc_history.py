@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 
 from shm import Component, RcBuilding, read_record, response_spectrum
-from shm.structures.rc.history import STEPS_PER_PERIOD, peak_displacements, restoring_force, time_history
+from shm.structures.rc.history import STEPS_PER_PERIOD, peaks_after, time_history
 from tests.peers import opensees
 from tests.support import lacking
+from tests.support.hysteresis import restoring_force
 
 MOTIONS = (
     "kobe1995/RSN1106_KOBE_KJM000.AT2",
@@ -32,6 +33,10 @@ def motions(records):
     """The first 30 s, which hold the strong shaking."""
     record = read_record([records / "ground" / name for name in MOTIONS], unit="g", dt=0.01, processed=True)
     return [replace(c, acceleration=c.acceleration[: round(30 / c.dt)]) for c in record.components]
+
+
+def peak_displacements(systems, ground, **options):
+    return peaks_after(systems, ground, **options)[0]
 
 
 def force_after(*turns, exponent=0.4):

@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 
 from shm import RcBuilding
-from shm.structures.rc.history import restoring_force
-from shm.structures.storey_history import takeda_force
+from tests.support.hysteresis import restoring_force, takeda_force
 
 STEP = 0.002
 
