@@ -15,7 +15,7 @@ import numpy as np
 from shm.compiled import inlined, vector_kernel
 from shm.motion.record import Array, Component
 from shm.motion.spectra import upsample
-from shm.motion.units import GRAVITY
+from shm.structures.protocol import History
 from shm.structures.rc.building import EquivalentSystem
 
 CRACKING_STRENGTH = 1 / 3  # Qc/Qy
@@ -48,17 +48,6 @@ _LANES = 32
     _TRAVEL,
 ) = range(0, 19 * _LANES, _LANES)
 _ROW = _TRAVEL + _LANES
-
-
-@dataclass(frozen=True, eq=False)
-class History:
-    """Relative displacement [m] and restoring force over mass [m/s²], at the record's step ``dt`` [s]."""
-
-    dt: float
-    displacement: Array
-    force: Array
-    peak: float
-    """The largest displacement [m], found at the integrator's finer step."""
 
 
 @dataclass(frozen=True)
@@ -121,21 +110,21 @@ def secant_stiffness(ductility: float) -> float:
     return (1 + slope * (ductility - 1)) / ductility
 
 
-def time_history(
-    system: EquivalentSystem, ground: Component, *, cracking: bool = True, past: Array | None = None
-) -> History:
-    """The whole response of one system under a conditioned component, from a pair of ``past`` excursions."""
+def time_history(system: EquivalentSystem, ground: Component, past: Array | None = None) -> History:
+    """The whole response of one system under a conditioned component.
+
+    ``past`` has one row: the largest drift so far to the positive side, and to the negative.
+    """
     substeps = _substeps([system], ground.dt, STEPS_PER_PERIOD)
-    blocks = _at_rest([system], ground.dt / substeps, cracking)
+    blocks = _at_rest([system], ground.dt / substeps, cracking=True)
+    unit, height = system.yield_displacement, system.height
     if past is not None:
-        _soften(blocks, past[None] / system.yield_displacement)
-    row = blocks[0]
-    position, force = _trace(row, upsample(ground.acceleration, substeps))
+        _soften(blocks, past * height / unit)
+    position, force = _trace(blocks[0], upsample(ground.acceleration, substeps))
     return History(
-        dt=ground.dt,
-        displacement=position[::substeps] * system.yield_displacement,
-        force=force[::substeps] * system.yield_coefficient * GRAVITY,
-        peak=float(row[_LARGEST]) * system.yield_displacement,
+        drift=position[None, ::substeps] * unit / height,
+        shear=force[None, ::substeps] * system.yield_coefficient,
+        peaks=blocks[:, _LARGEST] * unit / height,
     )
 
 

@@ -101,12 +101,7 @@ class Rc(Structure[RcBuilding]):
 
     def history(self, direction: str, ground: Component, past: Array | None, *, by_storey: bool) -> History:
         if not by_storey:
-            system = self.building.system(direction)
-            mass = history.time_history(
-                system, ground, past=None if past is None else past[0] * system.height
-            )
-            drift, peak = mass.displacement / system.height, mass.peak / system.height
-            return History(drift[None], mass.force[None] / GRAVITY, np.array([peak]))
+            return history.time_history(self.building.system(direction), ground, past)
         model = self.building.shear_building(direction)
         found = storey_response(model, ground, excursions=past, histories=True)
         floors = found.histories

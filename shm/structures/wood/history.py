@@ -18,6 +18,8 @@ from shm.compiled import inlined, vector_kernel
 from shm.errors import InputError
 from shm.motion.record import Array, Component
 from shm.motion.spectra import upsample
+from shm.motion.units import GRAVITY
+from shm.structures.protocol import History
 from shm.structures.wood.house import INITIAL_STIFFNESS, REFERENCE_DRIFT, WoodHouse
 
 TRILINEAR_SHARE = 0.6  # α
@@ -63,20 +65,6 @@ class Peaks:
     """Each storey's largest displacement ever [m], as a row of magnitudes: positive side, negative side."""
 
 
-@dataclass(frozen=True, eq=False)
-class History:
-    """One row for each storey, at the record's step ``dt`` [s]."""
-
-    dt: float
-    drift: Array
-    shear: Array
-    """The walls' restoring force over the mass of the whole house [m/s²]."""
-    acceleration: Array
-    """Absolute, of the floor or roof above each storey [m/s²]."""
-    peaks: Peaks
-    """Found at the integrator's finer step."""
-
-
 def peak_responses(
     houses: Sequence[WoodHouse],
     ground: Component,
@@ -104,19 +92,20 @@ def peak_responses(
 
 
 def time_history(
-    house: WoodHouse, ground: Component, direction: str = "x", *, past: ArrayLike | None = None
+    house: WoodHouse, ground: Component, direction: str = "x", past: Array | None = None
 ) -> History:
-    """The whole response of one house under a conditioned component."""
+    """The whole response of one house under a conditioned component. Here excursions are drifts."""
     substeps = _substeps([house], direction, ground.dt, STEPS_PER_PERIOD)
-    row, dt = np.zeros(2 * _UPPER), ground.dt / substeps
-    _prepare(row, house, direction, dt, past)
+    row, dt, heights = np.zeros(2 * _UPPER), ground.dt / substeps, np.array(house.storey_heights)[:, None]
+    _prepare(row, house, direction, dt, None if past is None else past * heights)
     position, force, change = _trace(row, _samples(ground, substeps), substeps)[:, : house.storeys]
+    peaks = _peaks(row, house)
     return History(
-        dt=ground.dt,
         drift=position * REFERENCE_DRIFT,
-        shear=force * house.strengths(direction)[:, None] / house.masses.sum(),
+        shear=force * house.strengths(direction)[:, None] / house.masses.sum() / GRAVITY,
+        peaks=peaks.drifts,
+        excursions=peaks.excursions / heights,
         acceleration=np.cumsum(change * _units(house)[:, None], axis=0) / dt**2 + ground.acceleration,
-        peaks=_peaks(row, house),
     )
 
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from shm.caveats import Caveat, caveat
 from shm.motion.record import Array, Component
-from shm.motion.units import GRAVITY
 from shm.results.assessment import Answer, Direction
 from shm.results.damage import PRESETS, DamageScale
 from shm.structures import parameters as shared
@@ -94,11 +93,4 @@ class Wood(Structure[WoodHouse]):
         )
 
     def history(self, direction: str, ground: Component, past: Array | None, *, by_storey: bool) -> History:
-        heights = np.array(self.building.storey_heights)[:, None]
-        found = history.time_history(
-            self.building, ground, direction, past=None if past is None else past * heights
-        )
-        peaks = found.peaks
-        return History(
-            found.drift, found.shear / GRAVITY, peaks.drifts, peaks.excursions / heights, found.acceleration
-        )
+        return history.time_history(self.building, ground, direction, past)

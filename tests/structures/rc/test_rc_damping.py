@@ -21,7 +21,7 @@ def test_a_batch_s_integrals_are_those_of_each_traced_history():
     batch = responses([(SYSTEM, factor) for factor in factors], GROUND)
     for index in (0, 17, 39):
         ground = replace(GROUND, acceleration=GROUND.acceleration * factors[index])
-        displacement = time_history(SYSTEM, ground).displacement
+        displacement = time_history(SYSTEM, ground).drift[0] * SYSTEM.height
         velocity = np.gradient(displacement, ground.dt)
         response = batch[index]
         assert response.peaks == pytest.approx((displacement.max(), -displacement.min()), rel=0.002)

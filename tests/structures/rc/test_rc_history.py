@@ -74,7 +74,7 @@ def test_before_cracking_it_is_the_linear_oscillator():
 def test_systems_side_by_side_do_not_disturb_each_other():
     ground = Component("x", 0.01, NOISE * 20, processed=True)
     systems = [system(exponent=exponent) for exponent in np.linspace(0.4, 0.6, 20)]
-    alone = [time_history(each, ground).peak for each in systems]
+    alone = [time_history(each, ground).peaks[0] * each.height for each in systems]
     assert min(alone) > system().yield_displacement
     assert peak_displacements(systems, ground) == pytest.approx(alone, rel=1e-6)
 

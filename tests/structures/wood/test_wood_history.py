@@ -83,8 +83,8 @@ def test_no_energy_is_created(share, seed):
 def test_one_elastic_storey_is_the_linear_oscillator(strength):
     house, motion = WoodHouse("B-1", strength), ground(0.02)
     spectrum, history = response_spectrum(motion, [house.period()]), time_history(house, motion)
-    assert history.peaks.drifts[0] < 1 / 480
-    assert history.peaks.displacements == pytest.approx(spectrum.sd, rel=0.01)
+    assert history.peaks[0] < 1 / 480
+    assert history.peaks * 2.7 == pytest.approx(spectrum.sd, rel=0.01)
     assert np.abs(history.acceleration).max() == pytest.approx(spectrum.sa[0], rel=0.01)
 
 
@@ -105,13 +105,13 @@ def test_two_elastic_storeys_are_the_sum_of_their_modes():
 def test_the_shear_history_follows_the_hysteresis_rule():
     house = WoodHouse("B-2", 1.0)
     history = time_history(house, ground(8))
-    assert history.peaks.drifts.min() > 1 / 120
+    assert history.peaks.min() > 1 / 120
     for drift, shear, strength in zip(history.drift, history.shear, (0.2, 0.1), strict=True):
-        assert shear / 9.80665 / strength == pytest.approx(restoring_force(drift * 120), abs=0.02)
+        assert shear / strength == pytest.approx(restoring_force(drift * 120), abs=0.02)
 
 
 def test_a_batch_gives_each_house_what_it_gets_alone():
-    alone = [time_history(house, ground(6)).peaks.displacements.max() for house in HOUSES]
+    alone = [time_history(house, ground(6)).peaks.max() * 2.7 for house in HOUSES]
     assert largest(HOUSES * 3, ground(6)) == pytest.approx(alone * 3, rel=0.01)
 
 
@@ -130,14 +130,14 @@ def test_the_step_has_converged(records):
 
 def test_an_aftershock_meets_the_slack_that_was_left():
     house, aftershock = WoodHouse("B-2", 1.0), ground(0.002)
-    left = time_history(house, ground(8)).peaks.excursions
+    left = time_history(house, ground(8)).excursions * 2.7
     fresh, slack = peak_responses([house, house], aftershock, past=[None, left])
     assert slack.excursions == pytest.approx(left)
     assert np.all(slack.displacements < left.min(axis=1))  # the peak is this motion's own
     assert slack.displacements != pytest.approx(fresh.displacements, rel=0.05)
-    history = time_history(house, aftershock, past=left)
-    assert history.peaks.displacements == pytest.approx(slack.displacements)
-    assert history.shear[0] == pytest.approx(0.6 * 1.8 * 120 * history.drift[0] * 0.2 * 9.80665)
+    history = time_history(house, aftershock, past=left / 2.7)
+    assert history.peaks == pytest.approx(slack.drifts)
+    assert history.shear[0] == pytest.approx(0.6 * 1.8 * 120 * history.drift[0] * 0.2)
 
 
 @pytest.mark.parametrize("past", [[[[0.01, 0.01]]], [[[0.01, -0.01]] * 2], [[[np.nan, 0]] * 2], [None, None]])
