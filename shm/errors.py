@@ -1,6 +1,8 @@
 """The errors that every part shares."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
@@ -20,3 +22,21 @@ class StoreUnavailable(Exception):
 
 class Rejected(Exception):
     """The receiver will never take one of these payloads, however often it is sent."""
+
+
+@contextmanager
+def errors_at(place: object) -> Iterator[None]:
+    """Put the name of a file, key or option in front of any InputError that the block raises."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+@contextmanager
+def file_errors(path: object, cure: str) -> Iterator[None]:
+    """Turn an OSError into an InputError that names the file, the reason and the cure."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}; {cure}") from None

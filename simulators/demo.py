@@ -14,7 +14,7 @@ import numpy as np
 
 from shm.config.buildings import BuildingSettings
 from shm.config.settings import Settings
-from shm.errors import InputError
+from shm.errors import InputError, file_errors
 from shm.motion.record import DIRECTIONS, Record
 from shm.motion.synthesis import scale_to_pgv, synthesize
 from simulators.pacing import back_dated_start, interleaved
@@ -31,7 +31,7 @@ _INTERVAL = 70.0  # s between the two, for the first event to close
 def claim(directory: Path) -> float:
     """Make sure that a folder is new or the demo's, and return a Unix time after all the samples in it."""
     config = directory / "shm.toml"
-    try:
+    with file_errors(directory, "give --data-dir a folder you can write to"):
         directory.mkdir(parents=True, exist_ok=True)
         ours = config.is_file() and config.read_bytes().startswith(_template().splitlines()[0].encode())
         if not ours and any(directory.iterdir()):
@@ -40,18 +40,12 @@ def claim(directory: Path) -> float:
                 "give --data-dir a new or empty folder"
             )
         return max((path.stat().st_mtime for path in directory.rglob("*")), default=0.0)
-    except OSError as error:
-        raise InputError(
-            f"{directory}: {error.strerror}; give --data-dir a folder you can write to"
-        ) from None
 
 
 def write_config(directory: Path, mqtt_port: int, http_port: int) -> Path:
     path = directory / "shm.toml"
-    try:
+    with file_errors(path, "give --data-dir a folder you can write to"):
         path.write_text(Template(_template()).substitute(mqtt_port=mqtt_port, http_port=http_port))
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}; give --data-dir a folder you can write to") from None
     return path
 
 

@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from shm.cli.options import number, numbers
-from shm.errors import InputError
+from shm.errors import InputError, errors_at
 from shm.results.damage import DamageScale
 from shm.structures.parameters import Parameter as StructureParameter
 from shm.structures.parameters import PerDirection
@@ -131,10 +131,8 @@ def _configured(config: Path, building: str | None, scale: DamageScale | None) -
     settings = load_settings(config)
     if building is None and len(settings.buildings) != 1:
         raise InputError(f"{config}: it has {len(settings.buildings)} buildings; name one with --building")
-    try:
+    with errors_at(config):
         entry = settings.buildings[0] if building is None else settings.building(building)
-    except InputError as error:
-        raise InputError(f"{config}: {error}") from None
     return ChosenBuilding(entry.id, entry.model, scale or entry.scale, entry.spread)
 
 
@@ -149,9 +147,7 @@ def _per_direction(flag: str, text: str) -> PerDirection:
 
 def _scale(text: str) -> DamageScale:
     limits = None if text[:1].isalpha() else numbers("--damage-thresholds", text)
-    try:
+    with errors_at("--damage-thresholds"):
         if limits is not None and len(limits) != 4:
             raise InputError("give four drifts, where slight, moderate, severe and collapse begin")
         return DamageScale.preset(text) if limits is None else DamageScale(*limits)
-    except InputError as error:
-        raise InputError(f"--damage-thresholds: {error}") from None

@@ -9,7 +9,7 @@ from pydantic import Field, create_model, model_validator
 
 from shm.config.section import Id, Section
 from shm.config.sensors import SensorSettings
-from shm.errors import InputError
+from shm.errors import InputError, errors_at
 from shm.results.damage import DamageScale
 from shm.structures.parameters import Form
 from shm.structures.protocol import Building
@@ -76,21 +76,17 @@ class BuildingSettings(_Described):
 
     @cached_property
     def scale(self) -> DamageScale:
-        try:
+        with errors_at("damage_thresholds"):
             if isinstance(self.damage_thresholds, Thresholds):
                 return DamageScale(**self.damage_thresholds.model_dump())
             if self.damage_thresholds:
                 return DamageScale.preset(self.damage_thresholds)
             return STRUCTURES[self.structure].thresholds
-        except InputError as error:
-            raise InputError(f"damage_thresholds: {error}") from None
 
     @cached_property
     def spread(self) -> Uncertainty:
-        try:
+        with errors_at("uncertainty"):
             return Uncertainty(**self.uncertainty.model_dump(exclude_none=True))
-        except InputError as error:
-            raise InputError(f"uncertainty: {error}") from None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

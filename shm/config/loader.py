@@ -12,7 +12,7 @@ from shm.config.alerts import check_recipients
 from shm.config.building_sheet import read_buildings
 from shm.config.mistakes import describe
 from shm.config.settings import Settings
-from shm.errors import InputError
+from shm.errors import InputError, errors_at
 
 
 def load_settings(path: str | os.PathLike[str]) -> Settings:
@@ -35,10 +35,8 @@ def load_with_ignored_columns(path: str | os.PathLike[str]) -> tuple[Settings, t
         return settings, ()
     sheet = _beside(file, settings.buildings_csv)
     more, ignored = read_buildings(sheet, settings.buildings)
-    try:
+    with errors_at(file):
         check_recipients(settings.alerts, [*settings.buildings, *more])
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from None
     update = {"buildings_csv": sheet, "buildings": [*settings.buildings, *more]}
     return settings.model_copy(update=update), ignored
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Protocol
 
-from shm.errors import InputError
+from shm.errors import InputError, file_errors
 from shm.formats.agencies import (
     afad,
     cosmos,
@@ -119,12 +119,9 @@ def parse_record(
 
 
 def _contents(path: FilePath) -> bytes:
-    try:
-        with Path(path).open("rb") as file:
-            _check_size(os.fspath(path), os.fstat(file.fileno()).st_size)
-            return file.read(LIMITS.file_bytes + 1)  # a pipe states no size
-    except OSError as error:
-        raise InputError(f"{os.fspath(path)}: {error.strerror}; give the path of a record file") from None
+    with file_errors(os.fspath(path), "give the path of a record file"), Path(path).open("rb") as file:
+        _check_size(os.fspath(path), os.fstat(file.fileno()).st_size)
+        return file.read(LIMITS.file_bytes + 1)  # a pipe states no size
 
 
 def _check_size(name: str, size: int) -> None:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
 
-from shm.errors import InputError
+from shm.errors import InputError, file_errors
 from shm.formats.source import Row, Source, plain, shift_jis
 
 _DELIMITERS = ",;\t"
@@ -124,11 +124,8 @@ def read_sheet(
 
 
 def _open(path: Path) -> Source:
-    try:
-        with path.open("rb") as file:
-            data = file.read(_LARGEST_FILE + 1)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}; name a CSV file that you can read") from None
+    with file_errors(path, "name a CSV file that you can read"), path.open("rb") as file:
+        data = file.read(_LARGEST_FILE + 1)
     source = Source(str(path), data)
     if len(data) > _LARGEST_FILE:
         raise source.error("it is larger than 100 MB; divide it")

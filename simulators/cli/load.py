@@ -11,7 +11,7 @@ import typer
 from shm.cli import options
 from shm.cli.runner import printable
 from shm.config.loader import load_settings
-from shm.errors import InputError, require_range
+from shm.errors import InputError, file_errors, require_range
 from shm.motion.record import Record
 from simulators.cli.connection import connect
 from simulators.demo import earthquake
@@ -78,11 +78,8 @@ def ringing_earthquake(pgv: float) -> Record:
 def _create(path: Path, buildings: int, sensors: int) -> None:
     require_range("--create", buildings, 1, 100_000)
     require_range("--sensors", sensors, 1, 20)
-    try:
-        with path.open("x", encoding="utf-8") as file:
-            file.write(f'# Written by shm-sim load.\ndata_dir = "data"\n\n{fleet_config(buildings, sensors)}')
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}; give --config a new file") from None
+    with file_errors(path, "give --config a new file"), path.open("x", encoding="utf-8") as file:
+        file.write(f'# Written by shm-sim load.\ndata_dir = "data"\n\n{fleet_config(buildings, sensors)}')
     typer.echo(
         f"Wrote {printable(str(path))} with {buildings * sensors:,} sensors in {buildings:,} buildings."
     )

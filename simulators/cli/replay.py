@@ -17,7 +17,7 @@ from shm.cli.output.tables import print_assessment
 from shm.config.buildings import BuildingSettings
 from shm.config.loader import load_settings
 from shm.config.sensors import SensorSettings
-from shm.errors import InputError, require_range
+from shm.errors import InputError, errors_at, require_range
 from shm.formats.wire.payload import Malformed, decode
 from shm.motion.record import Record
 from simulators.api import Api
@@ -71,11 +71,9 @@ def replay(
     configured = settings.building(str(chosen.id))
     record = read_floors(files, floors, unit=unit, dt=dt, processed=processed)
     driven = _sensors(configured, record, sensor, base_only, config)
-    try:
+    with errors_at(", ".join(map(str, files))):
         staged = stage(configured, driven, record, settings.trigger, np.random.default_rng(0))
         _require_acceptable(staged.readings, message_seconds, encoding)
-    except InputError as error:
-        raise InputError(f"{', '.join(map(str, files))}: {error}") from None
     base, readings = next(iter(staged.readings.items()))
     service = Api(api or local_url("http", settings.http.host, settings.http.port, "--api"))
     with connect(settings, mqtt, encoding) as publisher:

@@ -11,7 +11,7 @@ import typer
 
 from shm.cli import options
 from shm.cli.runner import printable
-from shm.errors import InputError, require_range
+from shm.errors import file_errors, require_range
 from shm.formats.reader import read_horizontals
 from shm.formats.spreadsheet import to_csv
 from shm.motion.conditioning import condition
@@ -53,16 +53,12 @@ def study(
     require_range("--seed", seed, 0, 2**31)
     components = read_horizontals(files, unit=unit, dt=dt, processed=processed) if files else []
     directory = out or Path(f"study-{name}")
-    try:
+    with file_errors(directory, "give --out a directory that you can write"):
         directory.mkdir(parents=True, exist_ok=True)
         inputs = Inputs(tuple(map(condition, components)), seed, quick)
         with on_cluster(scheduler):
             outcome: Outcome = import_module(f"simulators.studies.{name.replace('-', '_')}").run(inputs)
         _save(outcome, directory)
-    except OSError as error:
-        raise InputError(
-            f"{directory}: {error.strerror}; give --out a directory that you can write"
-        ) from None
     if as_json:
         typer.echo(msgspec.json.encode({"findings": outcome.findings}))
     else:

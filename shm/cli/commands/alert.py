@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from shm.cli import options
-from shm.errors import InputError
+from shm.errors import InputError, errors_at
 
 if TYPE_CHECKING:
     from shm.alerts.channels import Channel
@@ -30,10 +30,8 @@ def test(
         raise InputError(f"{config}: there are no [[alerts]]; add one with a webhook or a notify URL")
     if name is not None and name not in names:
         raise InputError(f"{config}: there is no recipient {name!r}; it has {', '.join(names)}")
-    try:
+    with errors_at(config):
         channels = open_channels(settings, f"http://localhost:{settings.http.port}")
-    except InputError as error:
-        raise InputError(f"{config}: {error}") from None
     chosen = [channel for channel in channels if name in (None, channel.recipient.key)]
     delivered = True
     with ThreadPoolExecutor(len(chosen)) as pool:

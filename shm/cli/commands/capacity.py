@@ -11,7 +11,7 @@ from shm.assessment.capacity import DEFAULT_MAX_PGV, PGV_RANGE, Capacity, capaci
 from shm.cli import options
 from shm.cli.building import ChosenBuilding, takes_building
 from shm.cli.runner import printable
-from shm.errors import InputError, require_range
+from shm.errors import InputError, errors_at, require_range
 from shm.formats.reader import read_record
 from shm.motion.code_spectrum import Soil
 
@@ -43,10 +43,8 @@ def capacity(
                 "--soil shapes the code spectrum, which a record replaces; give one or the other"
             )
         record = read_record(files, unit=unit, dt=dt, processed=processed)
-        try:
+        with errors_at(", ".join(map(str, files))):
             result = capacity_curve(chosen.model, record, chosen.scale, max_pgv=max_pgv)
-        except InputError as error:
-            raise InputError(f"{', '.join(map(str, files))}: {error}") from None
     elif unit is not None or dt is not None or processed:
         raise InputError("--unit, --dt and --processed describe a record; give its files, or leave them out")
     else:

@@ -6,7 +6,7 @@ import typer
 from shm.cli import options
 from shm.cli.building import ChosenBuilding, takes_building
 from shm.cli.runner import printable
-from shm.errors import InputError
+from shm.errors import errors_at
 from shm.formats.reader import read_record
 from shm.structures.rc.building import require_rc
 from shm.structures.rc.methods import DirectionMethods, Methods, compare_methods
@@ -24,10 +24,8 @@ def methods(
     """Compare every RC displacement method on one record."""
     frame = require_rc(chosen.model, "these methods are for RC buildings; use shm assess for a wooden house")
     record = read_record(files, unit=unit, dt=dt, processed=processed)
-    try:
+    with errors_at(", ".join(map(str, files))):
         result = compare_methods(record, frame)
-    except InputError as error:
-        raise InputError(f"{', '.join(map(str, files))}: {error}") from None
     if as_json:
         typer.echo(msgspec.json.encode(result))
     else:

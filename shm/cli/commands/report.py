@@ -15,7 +15,7 @@ from shm.cli.commands.assess import require_horizontals
 from shm.cli.commands.export import reading, write_new
 from shm.cli.floors import Floors, read_floors
 from shm.cli.runner import printable
-from shm.errors import InputError
+from shm.errors import InputError, errors_at
 
 
 class Language(StrEnum):
@@ -76,14 +76,12 @@ def _of_event(event_id: str, config: Path, output: Path | None, language: Langua
     from shm.store.sqlite.location import DATABASE
     from shm.web.pages import event_view
 
-    try:
+    with errors_at(f"{event_id} is not a file, so it was taken as an event"):
         settings = holding(load_settings(config), event_id)
         with reading(settings.data_dir / DATABASE) as store:
             if (event := store.event(event_id)) is None:
                 raise InputError("there is no such event; /api/v1/events lists them")
             found, worse = evidence.of_event(store, event), evidence.worse_standing(store, event)
-    except InputError as error:
-        raise InputError(f"{event_id} is not a file, so it was taken as an event: {error}") from None
     html = event_view.report(found, language.value, event_view.title_of(settings, event), worse)
     _write(output or Path(f"{event_id}.html"), html)
 

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from shm.assessment.spectra import RecordSpectra
 from shm.cli.runner import printable
-from shm.errors import InputError
+from shm.errors import InputError, file_errors
 from shm.motion.conditioning import condition
 from shm.motion.record import Component, Record
 from shm.motion.spectra import response_spectrum
@@ -27,10 +27,8 @@ CM = _PERCENT = 100.0
 def save(figure: Figure, path: Path) -> None:
     if path.suffix.lower() not in _SUFFIXES:
         raise InputError(f"{path}: --plot needs a name that ends in one of {', '.join(_SUFFIXES)}")
-    try:
+    with file_errors(path, "give --plot a file that you can write"):
         figure.savefig(path, dpi=120)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}; give --plot a file that you can write") from None
 
 
 def spectra_figure(spectra: RecordSpectra) -> Figure:
