@@ -1,16 +1,14 @@
 """The options that describe a building, for every command that needs one."""
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import wraps
-from inspect import Parameter, Signature, signature
+from inspect import Parameter, signature
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from shm.cli.options import number, numbers
+from shm.cli.options import Command, number, numbers, with_options
 from shm.errors import InputError, errors_at
 from shm.results.damage import DamageScale
 from shm.structures.parameters import Parameter as StructureParameter
@@ -78,25 +76,11 @@ def choose_building(
         raise InputError(re.sub(keys, lambda key: _flag(key[0]), str(error))) from None
 
 
-def takes_building(command: Callable[..., None]) -> Callable[..., None]:
+def takes_building(command: Command) -> Command:
     """Give a command the options of ``choose_building`` in place of its parameter ``chosen``."""
     structure, *rest, _ = signature(choose_building).parameters.values()
     described = (_option(own) for own in parameters().values() if own.help)
-    options = {option.name: option for option in (structure, *described, *rest)}
-
-    @wraps(command)
-    def with_options(**values: Any) -> None:
-        chosen = choose_building(**{name: values.pop(name) for name in options})
-        command(chosen=chosen, **values)
-
-    listed = [
-        parameter.replace(kind=Parameter.KEYWORD_ONLY)
-        for own in signature(command).parameters.values()
-        for parameter in (options.values() if own.name == "chosen" else [own])
-    ]
-    with_options.__signature__ = Signature(listed)  # type: ignore[attr-defined]
-    with_options.__annotations__ = {parameter.name: parameter.annotation for parameter in listed}
-    return with_options
+    return with_options(command, "chosen", choose_building, [structure, *described, *rest])
 
 
 def _option(own: StructureParameter) -> Parameter:

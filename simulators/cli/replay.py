@@ -12,7 +12,6 @@ import typer
 from shm.assessment.verdict import assess
 from shm.cli import building as flags
 from shm.cli import options
-from shm.cli.floors import Floors, read_floors
 from shm.cli.output.tables import print_assessment
 from shm.config.buildings import BuildingSettings
 from shm.config.loader import load_settings
@@ -29,13 +28,14 @@ from simulators.sensor import Encoding, VirtualSensor
 from simulators.staging import Site, dated, messages, stage
 
 
+@options.takes_reader
 def replay(
     files: options.Files,
     config: Annotated[Path, typer.Option(metavar="FILE", help="The service's settings.")] = Path("shm.toml"),
     building: flags.BuildingId = None,
     sensor: Annotated[str | None, typer.Option(metavar="ID", help="Only this one at the base.")] = None,
     base_only: Annotated[bool, typer.Option("--base-only", help="Leave the upper floors silent.")] = False,
-    floors: Floors = None,
+    floors: options.Floors = None,
     speed: Annotated[float, typer.Option(metavar="N", help="Times real time; 0 is as fast as possible.")] = 1,
     message_seconds: Annotated[float, typer.Option(metavar="SECONDS", help="The span of a message.")] = 1,
     encoding: Annotated[Encoding, typer.Option(help="The form of the messages.")] = Encoding.JSON,
@@ -50,9 +50,7 @@ def replay(
     reordering: Annotated[float, typer.Option(metavar="RATIO", help="The share sent late.")] = 0,
     clock_drift: Annotated[float, typer.Option(metavar="RATIO", help="Seconds gained each second.")] = 0,
     seed: Annotated[int, typer.Option(metavar="N", help="The same seed gives the same faults.")] = 0,
-    unit: options.Unit = None,
-    dt: options.Step = None,
-    processed: options.Processed = False,
+    reader: options.Reader = options.DEFAULT_READER,
     as_json: options.Json = False,
 ) -> None:
     """Publish a record as a building's sensors would, and set the service's answer beside the file's own.
@@ -69,7 +67,7 @@ def replay(
     if base_only and floors:
         raise InputError("--base-only leaves the upper floors silent; leave out either it or --floor")
     configured = settings.building(str(chosen.id))
-    record = read_floors(files, floors, unit=unit, dt=dt, processed=processed)
+    record = reader.record(files, floors)
     driven = _sensors(configured, record, sensor, base_only, config)
     with errors_at(", ".join(map(str, files))):
         staged = stage(configured, driven, record, settings.trigger, np.random.default_rng(0))

@@ -12,7 +12,6 @@ import typer
 from shm.cli import options
 from shm.cli.runner import printable
 from shm.errors import file_errors, require_range
-from shm.formats.reader import read_horizontals
 from shm.formats.spreadsheet import to_csv
 from shm.motion.conditioning import condition
 from simulators.parallel import on_cluster
@@ -32,6 +31,7 @@ class Study(StrEnum):
     UNCERTAINTY = "uncertainty"
 
 
+@options.takes_reader
 def study(
     name: Annotated[Study, typer.Argument(metavar="NAME", help=f"One of {', '.join(Study)}.")],
     files: Annotated[
@@ -44,14 +44,12 @@ def study(
     seed: Annotated[int, typer.Option(help="Of the synthetic motions and random draws.")] = 1,
     quick: Annotated[bool, typer.Option("--quick", help="Fewer cases, for a first look.")] = False,
     scheduler: Scheduler = None,
-    unit: options.Unit = None,
-    dt: options.Step = None,
-    processed: options.Processed = False,
+    reader: options.Reader = options.DEFAULT_READER,
     as_json: options.Json = False,
 ) -> None:
     """Run a study, and set our figures beside the paper's where there is one."""
     require_range("--seed", seed, 0, 2**31)
-    components = read_horizontals(files, unit=unit, dt=dt, processed=processed) if files else []
+    components = reader.horizontals(files) if files else []
     directory = out or Path(f"study-{name}")
     with file_errors(directory, "give --out a directory that you can write"):
         directory.mkdir(parents=True, exist_ok=True)

@@ -26,7 +26,7 @@ def test_a_cluster_gives_the_same_tables(scheduler, tmp_path):
             run_cases(lambda n: 1 / n, range(3), "A failure")
     inventory = files("simulators.scenario") / "example.csv"
     for name, address in (("here", None), ("there", scheduler)):
-        study(Study.RC_UNLOADING, out=tmp_path / name, quick=True, scheduler=address)
+        study(name=Study.RC_UNLOADING, out=tmp_path / name, quick=True, scheduler=address)
         scenario(inventory, 7.0, "35.0,135.8", 10.0, output=tmp_path / name, scheduler=address)
     here, there = ({p.name: p.read_bytes() for p in (tmp_path / n).glob("*.csv")} for n in ("here", "there"))
     assert {"findings.csv", "damage.csv"} <= set(here)

@@ -7,19 +7,17 @@ import typer
 from shm.assessment import verdict
 from shm.cli import options
 from shm.cli.building import ChosenBuilding, takes_building
-from shm.cli.floors import Floors, read_floors
 from shm.errors import InputError
 from shm.motion.record import Record
 
 
 @takes_building
+@options.takes_reader
 def assess(
     files: options.Files,
     chosen: ChosenBuilding,
-    floors: Floors = None,
-    unit: options.Unit = None,
-    dt: options.Step = None,
-    processed: options.Processed = False,
+    floors: options.Floors = None,
+    reader: options.Reader = options.DEFAULT_READER,
     as_json: options.Json = False,
     plot: options.Plot = None,
 ) -> None:
@@ -28,7 +26,7 @@ def assess(
     The first horizontal component is the building's x and the second its y, unless a header names them.
     With --floor, the response of upper floors is measured too.
     """
-    record = read_floors(files, floors, unit=unit, dt=dt, processed=processed)
+    record = reader.record(files, floors)
     require_horizontals(record, ", ".join(map(str, files)))
     assessment = replace(
         verdict.assess(record, chosen.model, chosen.scale, chosen.uncertainty), building=chosen.id

@@ -12,7 +12,6 @@ from shm.cli import options
 from shm.cli.building import ChosenBuilding, takes_building
 from shm.cli.runner import printable
 from shm.errors import InputError, errors_at, require_range
-from shm.formats.reader import read_record
 from shm.motion.code_spectrum import Soil
 
 Files = Annotated[
@@ -24,14 +23,13 @@ SoilType = Annotated[Soil | None, typer.Option(help="The code spectrum's soil ty
 
 
 @takes_building
+@options.takes_reader
 def capacity(
     chosen: ChosenBuilding,
     files: Files = None,
     max_pgv: MaxPgv = DEFAULT_MAX_PGV,
     soil: SoilType = None,
-    unit: options.Unit = None,
-    dt: options.Step = None,
-    processed: options.Processed = False,
+    reader: options.Reader = options.DEFAULT_READER,
     as_json: options.Json = False,
     plot: options.Plot = None,
 ) -> None:
@@ -42,10 +40,10 @@ def capacity(
             raise InputError(
                 "--soil shapes the code spectrum, which a record replaces; give one or the other"
             )
-        record = read_record(files, unit=unit, dt=dt, processed=processed)
+        record = reader.record(files)
         with errors_at(", ".join(map(str, files))):
             result = capacity_curve(chosen.model, record, chosen.scale, max_pgv=max_pgv)
-    elif unit is not None or dt is not None or processed:
+    elif reader != options.DEFAULT_READER:
         raise InputError("--unit, --dt and --processed describe a record; give its files, or leave them out")
     else:
         result = capacity_curve(chosen.model, None, chosen.scale, max_pgv=max_pgv, soil=soil or Soil.MEDIUM)

@@ -10,7 +10,6 @@ import typer
 from shm.assessment.reduction import ReductionModel, equal_energy_ductility
 from shm.cli import options
 from shm.errors import InputError, require_range
-from shm.formats.reader import read_horizontals
 from shm.motion.spectra import response_spectrum
 from shm.motion.units import GRAVITY
 
@@ -23,6 +22,7 @@ class Demand:
     model: ReductionModel
 
 
+@options.takes_reader
 def ductility(
     files: options.RecordSet,
     period: Annotated[float, typer.Option(metavar="SECONDS", help="The system's elastic period.")],
@@ -32,16 +32,14 @@ def ductility(
     force_reduction: Annotated[
         float | None, typer.Option(metavar="R", help="Or the elastic force over its strength.")
     ] = None,
-    unit: options.Unit = None,
-    dt: options.Step = None,
-    processed: options.Processed = False,
+    reader: options.Reader = options.DEFAULT_READER,
     as_json: options.Json = False,
 ) -> None:
     """Estimate ductility from strength, by the force reduction model fitted to a set of records."""
     require_range("--period", period, 0.1, 4.0, "s")
     if (yield_coefficient is None) == (force_reduction is None):
         raise InputError("give exactly one of --yield-coefficient and --force-reduction")
-    components = read_horizontals(files, unit=unit, dt=dt, processed=processed)
+    components = reader.horizontals(files)
     if yield_coefficient is not None:
         require_range("--yield-coefficient", yield_coefficient, 0.01, 5.0)
         demand = np.mean([response_spectrum(component, [period]).psa[0] for component in components])

@@ -7,23 +7,21 @@ from shm.cli import options
 from shm.cli.building import ChosenBuilding, takes_building
 from shm.cli.runner import printable
 from shm.errors import errors_at
-from shm.formats.reader import read_record
 from shm.structures.rc.building import require_rc
 from shm.structures.rc.methods import DirectionMethods, Methods, compare_methods
 
 
 @takes_building
+@options.takes_reader
 def methods(
     files: options.Files,
     chosen: ChosenBuilding,
-    unit: options.Unit = None,
-    dt: options.Step = None,
-    processed: options.Processed = False,
+    reader: options.Reader = options.DEFAULT_READER,
     as_json: options.Json = False,
 ) -> None:
     """Compare every RC displacement method on one record."""
     frame = require_rc(chosen.model, "these methods are for RC buildings; use shm assess for a wooden house")
-    record = read_record(files, unit=unit, dt=dt, processed=processed)
+    record = reader.record(files)
     with errors_at(", ".join(map(str, files))):
         result = compare_methods(record, frame)
     if as_json:

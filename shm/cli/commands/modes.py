@@ -11,7 +11,6 @@ from shm.cli import options
 from shm.cli.building import ChosenBuilding, takes_building
 from shm.cli.runner import printable
 from shm.errors import InputError
-from shm.formats.reader import read_record
 from shm.motion.base import base_motion
 from shm.motion.record import DIRECTIONS, Component
 from shm.structures import storeys
@@ -53,12 +52,11 @@ class DirectionModes:
 
 
 @takes_building
+@options.takes_reader
 def modes(
     chosen: ChosenBuilding,
     files: Files = None,
-    unit: options.Unit = None,
-    dt: options.Step = None,
-    processed: options.Processed = False,
+    reader: options.Reader = options.DEFAULT_READER,
     as_json: options.Json = False,
 ) -> None:
     """Print the periods and mode shapes of an RC building's storey model.
@@ -68,7 +66,7 @@ def modes(
     frame = require_rc(chosen.model, "shm modes needs an RC building; for a wooden house use shm assess")
     motions, warnings = {}, []
     if files:
-        record = read_record(files, unit=unit, dt=dt, processed=processed)
+        record = reader.record(files)
         base = base_motion(record)
         if not base.recorded:
             raise InputError(f"{files[0]}: the motion is vertical; give the record's horizontal components")

@@ -13,7 +13,6 @@ from shm.cli import options
 from shm.cli.building import ChosenBuilding, takes_building
 from shm.cli.commands.assess import require_horizontals
 from shm.cli.commands.export import reading, write_new
-from shm.cli.floors import Floors, read_floors
 from shm.cli.runner import printable
 from shm.errors import InputError, errors_at
 
@@ -24,6 +23,7 @@ class Language(StrEnum):
 
 
 @takes_building
+@options.takes_reader
 def _of_files(
     sources: Annotated[
         list[Path],
@@ -34,10 +34,8 @@ def _of_files(
         Path | None, typer.Option(metavar="FILE", help="A new .html file. Default: named after the source.")
     ] = None,
     language: Annotated[Language, typer.Option(help="Of the report.")] = Language.EN,
-    floors: Floors = None,
-    unit: options.Unit = None,
-    dt: options.Step = None,
-    processed: options.Processed = False,
+    floors: options.Floors = None,
+    reader: options.Reader = options.DEFAULT_READER,
 ) -> None:
     """Write a printable report in one HTML file, of a stored event or of record files.
 
@@ -46,7 +44,7 @@ def _of_files(
     from shm.history import evidence
     from shm.web.pages import event_view
 
-    record = read_floors(sources, floors, unit=unit, dt=dt, processed=processed)
+    record = reader.record(sources, floors)
     require_horizontals(record, ", ".join(map(str, sources)))
     assessment = replace(
         verdict.assess(record, chosen.model, chosen.scale, chosen.uncertainty), building=chosen.id

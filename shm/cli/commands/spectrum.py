@@ -8,7 +8,6 @@ import typer
 from shm.assessment.spectra import record_spectra
 from shm.cli import options
 from shm.errors import require_range
-from shm.formats.reader import read_record
 from shm.motion.spectra import DEFAULT_DAMPING
 
 _TABLE_PERIODS = (0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1.0, 1.2, 1.5, 2.0, 3.0, 4.0, 5.0, 7.5, 10.0)
@@ -22,21 +21,20 @@ Ductility = Annotated[
 ]
 
 
+@options.takes_reader
 def spectrum(
     files: options.Files,
     periods: Periods = None,
     damping: Damping = DEFAULT_DAMPING,
     ductility: Ductility = None,
-    unit: options.Unit = None,
-    dt: options.Step = None,
-    processed: options.Processed = False,
+    reader: options.Reader = options.DEFAULT_READER,
     as_json: options.Json = False,
     plot: options.Plot = None,
 ) -> None:
     """Print the response spectra, PGA and PGV of a record."""
     wanted = None if periods is None else options.numbers("--periods", periods)
     require_range("--damping, a ratio (5% is 0.05),", damping, 0.0, 0.99)
-    record = read_record(files, unit=unit, dt=dt, processed=processed)
+    record = reader.record(files)
     if plot:
         from shm.cli.output import plots
 
