@@ -1,15 +1,18 @@
 """The options that describe a building, for every command that needs one."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from inspect import Parameter, signature
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from shm.assessment.verdict import assess
 from shm.cli.options import Command, number, numbers, with_options
 from shm.errors import InputError, errors_at
+from shm.motion.record import Record
+from shm.results.assessment import Assessment
 from shm.results.damage import DamageScale
 from shm.structures.parameters import Parameter as StructureParameter
 from shm.structures.parameters import PerDirection
@@ -44,6 +47,9 @@ class ChosenBuilding:
     model: Building
     scale: DamageScale
     uncertainty: Uncertainty
+
+    def assess(self, record: Record) -> Assessment:
+        return replace(assess(record, self.model, self.scale, self.uncertainty), building=self.id)
 
 
 def choose_building(

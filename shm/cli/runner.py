@@ -3,11 +3,13 @@
 import gc
 import io
 import sys
+from pathlib import Path
 from typing import Annotated
 
+import msgspec
 import typer
 
-from shm.errors import InputError
+from shm.errors import InputError, file_errors
 from shm.version import __version__
 
 
@@ -56,3 +58,17 @@ def run(app: typer.Typer) -> None:
 def printable(text: str) -> str:
     """Text from a file, with the characters that would steer a terminal written as escapes."""
     return "".join(c if c.isprintable() or c == "\u3000" else ascii(c)[1:-1] for c in text)
+
+
+def print_json(result: object) -> None:
+    typer.echo(msgspec.json.encode(result))
+
+
+def create_file(path: Path, data: bytes) -> None:
+    """Write a file that must not exist yet."""
+    with file_errors(path, "name a file in a folder that you can write to"):
+        try:
+            with path.open("xb") as file:
+                file.write(data)
+        except FileExistsError:
+            raise InputError(f"{path}: it already exists and was left as it is; name another file") from None

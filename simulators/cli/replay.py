@@ -1,18 +1,16 @@
 """shm-sim replay"""
 
 import time
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
-import msgspec
 import numpy as np
 import typer
 
-from shm.assessment.verdict import assess
 from shm.cli import building as flags
 from shm.cli import options
 from shm.cli.output.tables import print_assessment
+from shm.cli.runner import print_json
 from shm.config.buildings import BuildingSettings
 from shm.config.loader import load_settings
 from shm.config.sensors import SensorSettings
@@ -89,14 +87,14 @@ def replay(
             drill=not real,
             faults=faults,
         )
-    direct = replace(assess(record, chosen.model, chosen.scale, chosen.uncertainty), building=chosen.id)
+    direct = chosen.assess(record)
     event = verdict_on(sent, service, timeout)
     if event is None:
         typer.echo(f"shm-sim: {_no_verdict(base, timeout, real)}", err=True)
         raise typer.Exit(1)
     truths = truths_of(staged)
     if as_json:
-        typer.echo(msgspec.json.encode({"service": event, "file": direct, "simulated": truths}))
+        print_json({"service": event, "file": direct, "simulated": truths})
     else:
         print_assessment(event)
         print_answers(event, direct)

@@ -6,11 +6,10 @@ from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 
-import msgspec
 import typer
 
 from shm.cli import options
-from shm.cli.runner import printable
+from shm.cli.runner import print_json, printable
 from shm.errors import file_errors, require_range
 from shm.formats.spreadsheet import to_csv
 from shm.motion.conditioning import condition
@@ -58,7 +57,7 @@ def study(
             outcome: Outcome = import_module(f"simulators.studies.{name.replace('-', '_')}").run(inputs)
         _save(outcome, directory)
     if as_json:
-        typer.echo(msgspec.json.encode({"findings": outcome.findings}))
+        print_json({"findings": outcome.findings})
     else:
         _print(outcome, directory)
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from shm.cli.options import numbers
-from shm.cli.runner import printable
+from shm.cli.runner import create_file, printable
 from shm.errors import InputError
 from shm.motion.code_spectrum import Level, Soil
 from shm.motion.intensity import peak_acceleration, peak_velocity
@@ -70,7 +70,7 @@ def synth(
         report = ""
     motion = unscaled if pgv is None else scale_to_pgv(unscaled, pgv)
     title += f"; seed {seed}" + ("" if pgv is None else f"; PGV {pgv:g} m/s")
-    _write(file, _as_at2(motion, model, title))
+    create_file(file, _as_at2(motion, model, title).encode("ascii"))
     typer.echo(
         f"Wrote {printable(str(file))}: {motion.duration:g} s, "
         f"PGA {peak_acceleration(motion) * 100:.0f} gal, PGV {peak_velocity(motion) * 100:.1f} cm/s{report}"
@@ -83,16 +83,6 @@ def _parameters(flag: str, text: str, names: str) -> list[float]:
             f"{flag}: {text!r} is not {names}; give {names.count(',') + 1} numbers, with commas between"
         )
     return numbers(flag, text)
-
-
-def _write(file: Path, text: str) -> None:
-    try:
-        with file.open("x", encoding="ascii") as output:
-            output.write(text)
-    except FileExistsError:
-        raise InputError(f"{file}: it already exists and was left as it is; name another file") from None
-    except OSError as error:
-        raise InputError(f"{file}: {error.strerror}; name a file in a folder that you can write to") from None
 
 
 def _as_at2(motion: Component, model: str, title: str) -> str:

@@ -1,12 +1,8 @@
 """shm assess"""
 
-from dataclasses import replace
-
-import typer
-
-from shm.assessment import verdict
 from shm.cli import options
 from shm.cli.building import ChosenBuilding, takes_building
+from shm.cli.runner import print_json
 from shm.errors import InputError
 from shm.motion.record import Record
 
@@ -28,15 +24,13 @@ def assess(
     """
     record = reader.record(files, floors)
     require_horizontals(record, ", ".join(map(str, files)))
-    assessment = replace(
-        verdict.assess(record, chosen.model, chosen.scale, chosen.uncertainty), building=chosen.id
-    )
+    assessment = chosen.assess(record)
     if plot:
         from shm.cli.output import plots
 
         plots.save(plots.assessment_figure(record, chosen.model, assessment), plot)
     if as_json:
-        typer.echo(assessment.to_json().encode())
+        print_json(assessment)
     else:
         from shm.cli.output.tables import print_assessment
 

@@ -4,13 +4,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
-import msgspec
 import typer
 
 from shm.assessment.capacity import DEFAULT_MAX_PGV, PGV_RANGE, Capacity, capacity_curve
 from shm.cli import options
 from shm.cli.building import ChosenBuilding, takes_building
-from shm.cli.runner import printable
+from shm.cli.runner import print_json, printable
 from shm.errors import InputError, errors_at, require_range
 from shm.motion.code_spectrum import Soil
 
@@ -52,7 +51,7 @@ def capacity(
 
         plots.save(capacity_plot.capacity_figure(result), plot)
     if as_json:
-        typer.echo(msgspec.json.encode(result))
+        print_json(result)
     else:
         _print(result, None if files else soil or Soil.MEDIUM)
 

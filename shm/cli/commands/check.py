@@ -4,11 +4,10 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import msgspec
 import typer
 
 from shm.cli import options
-from shm.cli.runner import printable
+from shm.cli.runner import print_json, printable
 from shm.motion.record import DIRECTIONS
 from shm.structures.registry import STRUCTURES, structure_of
 
@@ -43,7 +42,7 @@ def check(
     if ignored:
         warnings.append(f"These columns of {settings.buildings_csv} are not used: {', '.join(ignored)}.")
     if as_json:
-        typer.echo(msgspec.json.encode({"buildings": buildings, "warnings": warnings}))
+        print_json({"buildings": buildings, "warnings": warnings})
         return
     if buildings:
         _print(buildings)

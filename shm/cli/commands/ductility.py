@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-import msgspec
 import numpy as np
 import typer
 
 from shm.assessment.reduction import ReductionModel, equal_energy_ductility
 from shm.cli import options
+from shm.cli.runner import print_json
 from shm.errors import InputError, require_range
 from shm.motion.spectra import response_spectrum
 from shm.motion.units import GRAVITY
@@ -53,7 +53,7 @@ def ductility(
     }
     result = Demand(period, force_reduction, estimates, model)
     if as_json:
-        typer.echo(msgspec.json.encode(result))
+        print_json(result)
     else:
         _print(result, len(components))
 

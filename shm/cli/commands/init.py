@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from shm.errors import InputError
+from shm.cli.runner import create_file
 
 
 def init(
@@ -15,15 +15,6 @@ def init(
 ) -> None:
     """Write a commented shm.toml to start from."""
     target = path / "shm.toml" if path.is_dir() else path
-    template = resources.files("shm.config").joinpath("template.toml").read_bytes()
-    try:
-        with target.open("xb") as file:
-            file.write(template)
-    except FileExistsError:
-        raise InputError(f"{target}: it already exists and was left as it is; name another file") from None
-    except OSError as error:
-        raise InputError(
-            f"{target}: {error.strerror}; name a file in a folder that you can write to"
-        ) from None
+    create_file(target, resources.files("shm.config").joinpath("template.toml").read_bytes())
     typer.echo(f"Wrote {target}. Describe your buildings in it, then run:")
     typer.echo(f"  shm serve --config {shlex.quote(str(target))}")

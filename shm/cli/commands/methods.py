@@ -1,11 +1,8 @@
 """shm methods"""
 
-import msgspec
-import typer
-
 from shm.cli import options
 from shm.cli.building import ChosenBuilding, takes_building
-from shm.cli.runner import printable
+from shm.cli.runner import print_json, printable
 from shm.errors import errors_at
 from shm.structures.rc.building import require_rc
 from shm.structures.rc.methods import DirectionMethods, Methods, compare_methods
@@ -25,7 +22,7 @@ def methods(
     with errors_at(", ".join(map(str, files))):
         result = compare_methods(record, frame)
     if as_json:
-        typer.echo(msgspec.json.encode(result))
+        print_json(result)
     else:
         _print(result)
 

@@ -4,12 +4,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
-import msgspec
 import typer
 
 from shm.cli import options
 from shm.cli.building import ChosenBuilding, takes_building
-from shm.cli.runner import printable
+from shm.cli.runner import print_json, printable
 from shm.errors import InputError
 from shm.motion.base import base_motion
 from shm.motion.record import DIRECTIONS, Component
@@ -66,16 +65,13 @@ def modes(
     frame = require_rc(chosen.model, "shm modes needs an RC building; for a wooden house use shm assess")
     motions, warnings = {}, []
     if files:
-        record = reader.record(files)
-        base = base_motion(record)
+        base = base_motion(reader.record(files))
         if not base.recorded:
             raise InputError(f"{files[0]}: the motion is vertical; give the record's horizontal components")
-        faults = base.caveats
-        warnings = [str(fault) for fault in faults]
-        motions = base.directions
+        motions, warnings = base.directions, [str(fault) for fault in base.caveats]
     directions = [_direction(frame, name, motions.get(name)) for name in DIRECTIONS]
     if as_json:
-        typer.echo(msgspec.json.encode({"directions": directions, "warnings": warnings}))
+        print_json({"directions": directions, "warnings": warnings})
     else:
         _print(directions, warnings)
 

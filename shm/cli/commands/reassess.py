@@ -4,11 +4,10 @@ from contextlib import closing
 from pathlib import Path
 from typing import Annotated
 
-import msgspec
 import typer
 
 from shm.cli import options
-from shm.cli.runner import printable
+from shm.cli.runner import print_json, printable
 from shm.errors import InputError
 
 
@@ -39,7 +38,7 @@ def reassess(
     except StoreUnavailable as error:
         raise InputError(f"data_dir: {error}") from None
     if as_json:
-        typer.echo(msgspec.json.encode({"items": revised}))
+        print_json({"items": revised})
         return
     for old, new in zip(before, revised, strict=True):
         typer.echo(f"{new.id}: {old.damage} → {new.damage} (revision {new.revision})")

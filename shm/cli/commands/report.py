@@ -1,6 +1,5 @@
 """shm report"""
 
-from dataclasses import replace
 from enum import StrEnum
 from functools import wraps
 from pathlib import Path
@@ -8,7 +7,6 @@ from typing import Annotated, Any
 
 import typer
 
-from shm.assessment import verdict
 from shm.cli import options
 from shm.cli.building import ChosenBuilding, takes_building
 from shm.cli.commands.assess import require_horizontals
@@ -46,10 +44,7 @@ def _of_files(
 
     record = reader.record(sources, floors)
     require_horizontals(record, ", ".join(map(str, sources)))
-    assessment = replace(
-        verdict.assess(record, chosen.model, chosen.scale, chosen.uncertainty), building=chosen.id
-    )
-    html = event_view.report(evidence.of_record(assessment, record), language.value, chosen.id)
+    html = event_view.report(evidence.of_record(chosen.assess(record), record), language.value, chosen.id)
     _write(output or Path(f"{sources[0].stem}.html"), html)
 
 

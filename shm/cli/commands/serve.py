@@ -32,7 +32,7 @@ def serve(
 ) -> None:
     """Monitor the configured buildings until stopped. SIGHUP reloads the configuration."""
     stopping = stop_signal()  # before the slow imports
-    reloading = _reload_signal()
+    reloading = _set_by("SIGHUP")
     from shm.api_service import ApiService
     from shm.config.partition import Partition
     from shm.service import Service
@@ -78,19 +78,17 @@ def _reload(config: Path, apply: Callable[["Settings"], list[str]]) -> None:
         log.info("Reloaded %s", config)
 
 
-def _reload_signal() -> threading.Event:
-    reloading = threading.Event()
-    if hasattr(signal, "SIGHUP"):
-        signal.signal(signal.SIGHUP, lambda *_: reloading.set())
-    return reloading
-
-
 def stop_signal() -> threading.Event:
     """Set by Ctrl-C or SIGTERM."""
-    stopping = threading.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: stopping.set())
-    return stopping
+    return _set_by("SIGINT", "SIGTERM")
+
+
+def _set_by(*names: str) -> threading.Event:
+    event = threading.Event()
+    for name in names:
+        if hasattr(signal, name):  # Windows has no SIGHUP
+            signal.signal(getattr(signal, name), lambda *_: event.set())
+    return event
 
 
 def log_to_stderr() -> None:

@@ -2,11 +2,11 @@
 
 from typing import Annotated
 
-import msgspec
 import typer
 
 from shm.assessment.spectra import record_spectra
 from shm.cli import options
+from shm.cli.runner import print_json
 from shm.errors import require_range
 from shm.motion.spectra import DEFAULT_DAMPING
 
@@ -40,7 +40,7 @@ def spectrum(
 
         plots.save(plots.spectra_figure(record_spectra(record, wanted, damping, ductility)), plot)
     if as_json:
-        typer.echo(msgspec.json.encode(record_spectra(record, wanted, damping, ductility)))
+        print_json(record_spectra(record, wanted, damping, ductility))
     else:
         from shm.cli.output.tables import print_spectra
 
