@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, replace
 from itertools import product
-from typing import TYPE_CHECKING
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from shm.motion.code_spectrum import Level, Soil
 from shm.motion.record import Array, Component
@@ -16,9 +16,6 @@ from shm.structures.storey_history import storey_response
 from shm.structures.storeys import ShearBuilding, ai_building, modes
 from simulators.parallel import run_cases
 from simulators.studies.study import Finding, Inputs, Outcome, Row
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 PAPER_DUCTILITIES = {7: 1.9, 10: 1.7, 14: 1.6}  # of the single mass, by the number of storeys
 _PAPER_PEAKS = {7: 2.0}  # "about 2"; the others are only plotted
@@ -160,10 +157,8 @@ def _storey_rows(series: _Series) -> list[Row]:
     ]
 
 
-def _bottom_figure(series: list[_Series]) -> "Figure":
+def _bottom_figure(series: list[_Series]) -> Figure:
     """The paper's figure 18."""
-    from matplotlib.figure import Figure
-
     figure = Figure(figsize=(12, 4.4), layout="constrained")
     shares = np.linspace(0, CALIBRATED_SHARE, 121)
     for axes, each in zip(figure.subplots(1, len(series), sharey=True), series, strict=True):
@@ -180,10 +175,8 @@ def _bottom_figure(series: list[_Series]) -> "Figure":
     return figure
 
 
-def _profile_figure(series: list[_Series]) -> "Figure":
+def _profile_figure(series: list[_Series]) -> Figure:
     """The paper's figures 4, 19 and 20."""
-    from matplotlib.figure import Figure
-
     figure = Figure(figsize=(12, 8), layout="constrained")
     position = np.linspace(0, 1, 50)
     for (top, bottom), each in zip(figure.subplots(2, len(series)).T, series, strict=True):

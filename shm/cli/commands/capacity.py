@@ -47,9 +47,9 @@ def capacity(
     else:
         result = capacity_curve(chosen.model, None, chosen.scale, max_pgv=max_pgv, soil=soil or Soil.MEDIUM)
     if plot:
-        from shm.cli.output import capacity_plot, plots
+        from shm.cli.output import plots
 
-        plots.save(capacity_plot.capacity_figure(result), plot)
+        plots.save(plots.capacity_figure(result), plot)
     if as_json:
         print_json(result)
     else:
