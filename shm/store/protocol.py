@@ -72,6 +72,10 @@ def latest_note(store: Store, kind: type[N], building: str) -> N | None:
     return next(iter(store.notes(kind, building, limit=1)), None)
 
 
+def latest_event(store: Store, *, drill: bool, building: str | None = None) -> StoredAssessment | None:
+    return next(iter(store.events(building=building, drill=drill, limit=1).items), None)
+
+
 def all_events(store: Store, **filters: Any) -> Iterator[StoredAssessment]:
     """Those of ``Store.events``, newest first, through all its pages."""
     while True:

@@ -17,6 +17,7 @@ from shm.store.entries import Page
 from shm.store.notes import Acknowledgement, Inspection, Standing
 from shm.store.protocol import Store, latest_note
 from shm.web.api.buildings import require_building
+from shm.web.api.events import require_event
 from shm.web.api.forwarding import forward
 from shm.web.responses import Json, problems
 
@@ -91,8 +92,7 @@ def action_routes(settings: Settings, store: Store, recorder: Recorder | None) -
     @router.post("/events/{event_id}/reassess", response_model=Page[Assessment])
     def reassess_event(event_id: str, request: Request) -> Response:
         """New revisions of the event and of the building's later ones, as it is now configured."""
-        if (event := store.event(event_id)) is None:
-            raise HTTPException(404, f"there is no event {event_id!r}")
+        event = require_event(store, event_id)
         if isinstance(store, Overview):
             return forward(store, event.building, request)
         return Json(Page(reassess(settings, store, writer(), event_id), None))

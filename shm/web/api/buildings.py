@@ -1,7 +1,6 @@
 """The routes under /api/v1/buildings."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Annotated, Literal
@@ -13,7 +12,7 @@ from shm.config.buildings import BuildingSettings
 from shm.config.settings import Settings
 from shm.errors import InputError
 from shm.history.period_trend import trend_caveats
-from shm.history.portfolio import is_monitored
+from shm.history.portfolio import Reports, is_monitored, sensor_reports
 from shm.motion.record import DIRECTIONS
 from shm.results.assessment import Assessment
 from shm.results.damage import Damage, DamageScale
@@ -27,15 +26,13 @@ from shm.store.paging import (
     read_cursor,
     to_microseconds,
 )
-from shm.store.protocol import Store, latest_note
+from shm.store.protocol import Store, latest_event, latest_note
 from shm.structures.registry import structure_of
 from shm.web.api.parameters import Cursor, Limit, Points, Time
 from shm.web.responses import Json, problems
 
 _SECOND = 1_000_000  # µs
 _HOUR = 3600 * _SECOND
-
-_Reports = Mapping[tuple[str, str], SensorHealth]
 
 
 @dataclass(frozen=True)
@@ -78,29 +75,16 @@ def require_building(settings: Settings, building_id: str) -> BuildingSettings:
 def building_routes(settings: Settings, store: Store) -> APIRouter:
     router = APIRouter(prefix="/buildings", tags=["buildings"], responses=problems(422, 503))
 
-    def sensor_reports() -> _Reports:
-        return {(health.building, health.sensor): health for health in store.sensor_health()}
-
-    def caveats(building_id: str, trend: PeriodTrend | None) -> list[Caveat]:
-        return trend_caveats(trend, settings.building(building_id).model, settings.ambient.lengthening)
-
     @router.get("", response_model=Page[Building])
     def list_buildings(limit: Limit = 1000, cursor: Cursor = None) -> Json:
         """The configured buildings, in order of id."""
         after = "" if cursor is None else read_cursor(cursor).id
         ids = sorted(name for name in settings.buildings_by_id if name > after)
         real, drills = store.latest_events(drill=False), store.latest_events(drill=True)
-        reports, standings = sensor_reports(), store.latest_notes(Standing)
+        reports, standings = sensor_reports(store), store.latest_notes(Standing)
         trends = store.latest_notes(PeriodTrend)
         items = [
-            _building(
-                settings.building(i),
-                real.get(i),
-                drills.get(i),
-                standings.get(i),
-                caveats(i, trends.get(i)),
-                reports,
-            )
+            _building(settings, i, real.get(i), drills.get(i), standings.get(i), trends.get(i), reports)
             for i in ids[: limit + 1]
         ]
         return Json(page(items, limit, lambda building: Position(0, building.id)))
@@ -108,14 +92,11 @@ def building_routes(settings: Settings, store: Store) -> APIRouter:
     @router.get("/{building_id}", response_model=Building, responses=problems(404))
     def get_building(building_id: str) -> Json:
         """One building."""
-        building = require_building(settings, building_id)
-        real, drill = (
-            next(iter(store.events(building=building_id, drill=drill, limit=1).items), None)
-            for drill in (False, True)
-        )
+        require_building(settings, building_id)
+        real, drill = (latest_event(store, drill=drill, building=building_id) for drill in (False, True))
         standing = latest_note(store, Standing, building_id)
         trend = latest_note(store, PeriodTrend, building_id)
-        return Json(_building(building, real, drill, standing, caveats(building_id, trend), sensor_reports()))
+        return Json(_building(settings, building_id, real, drill, standing, trend, sensor_reports(store)))
 
     @router.get("/{building_id}/inspections", response_model=Page[Inspection], responses=problems(404))
     def list_inspections(building_id: str, limit: Limit = 100, cursor: Cursor = None) -> Json:
@@ -160,13 +141,16 @@ def building_routes(settings: Settings, store: Store) -> APIRouter:
 
 
 def _building(
-    building: BuildingSettings,
+    settings: Settings,
+    building_id: str,
     real: Assessment | None,
     drill: Assessment | None,
     standing: Standing | None,
-    caveats: list[Caveat],
-    reports: _Reports,
+    trend: PeriodTrend | None,
+    reports: Reports,
 ) -> Building:
+    building = settings.building(building_id)
+    caveats = trend_caveats(trend, building.model, settings.ambient.lengthening)
     sensors = []
     for sensor in building.sensors:
         health = reports.get((building.id, sensor.id))

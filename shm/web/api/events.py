@@ -50,6 +50,12 @@ class Waveform:
     caveats: tuple[Caveat, ...]
 
 
+def require_event(store: Store, event_id: str) -> StoredAssessment:
+    if found := store.event(event_id):
+        return found
+    raise HTTPException(404, f"there is no event {event_id!r}")
+
+
 def require_history(settings: Settings, store: Store, building: str | None) -> None:
     """A mistyped id must not read as "nothing happened". A building no longer configured keeps its events."""
     unknown = building not in settings.buildings_by_id
@@ -60,13 +66,8 @@ def require_history(settings: Settings, store: Store, building: str | None) -> N
 def event_routes(settings: Settings, store: Store) -> APIRouter:
     router = APIRouter(prefix="/events", tags=["events"], responses=problems(404, 422, 503))
 
-    def require_event(event_id: str) -> StoredAssessment:
-        if found := store.event(event_id):
-            return found
-        raise HTTPException(404, f"there is no event {event_id!r}")
-
     def lacking(event_id: str, what: str) -> HTTPException:
-        cure = " until it is final" if require_event(event_id).status == "provisional" else ""
+        cure = " until it is final" if require_event(store, event_id).status == "provisional" else ""
         return HTTPException(404, f"the event {event_id!r} has no {what}{cure}")
 
     @router.get("", response_model=Page[Assessment])
@@ -87,18 +88,18 @@ def event_routes(settings: Settings, store: Store) -> APIRouter:
     @router.get("/{event_id}", response_model=Assessment)
     def get_event(event_id: str) -> Json:
         """The event's current assessment."""
-        return Json(require_event(event_id))
+        return Json(require_event(store, event_id))
 
     @router.get("/{event_id}/revisions", response_model=Page[Assessment])
     def list_revisions(event_id: str) -> Json:
         """Every final assessment that the event has had, oldest first."""
-        require_event(event_id)
+        require_event(store, event_id)
         return Json(Page(store.revisions(event_id), None))
 
     @router.get("/{event_id}/validation", response_model=Validation)
     def get_validation(event_id: str) -> Json:
         """The formula beside the time-history."""
-        return Json(validate(require_event(event_id)))
+        return Json(validate(require_event(store, event_id)))
 
     @router.get("/{event_id}/spectrum", response_model=RecordSpectra)
     def get_spectrum(event_id: str) -> Json:
@@ -110,7 +111,7 @@ def event_routes(settings: Settings, store: Store) -> APIRouter:
     @router.get("/{event_id}/response", response_model=Page[Loop])
     def get_response(event_id: str) -> Json:
         """Each direction's hysteresis loop and storey drifts, by the model that was assessed."""
-        if found := of_event(store, require_event(event_id)).loops:
+        if found := of_event(store, require_event(store, event_id)).loops:
             return Json(Page(list(found), None))
         raise lacking(event_id, "time-history")
 

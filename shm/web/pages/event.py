@@ -5,7 +5,7 @@ import re
 from functools import lru_cache
 from typing import Annotated
 
-from fastapi import APIRouter, File, HTTPException, Request, Response
+from fastapi import APIRouter, File, Request, Response
 from fastapi.responses import HTMLResponse
 from markupsafe import Markup
 
@@ -16,6 +16,7 @@ from shm.store.encoding import from_json, to_json
 from shm.store.entries import StoredAssessment
 from shm.store.protocol import Store
 from shm.structures.registry import STRUCTURES, required
+from shm.web.api.events import require_event
 from shm.web.api.uploads import Upload, assessed_record
 from shm.web.pages.event_view import details, report, title_of
 from shm.web.pages.rendering import page, words_for
@@ -31,11 +32,6 @@ _TIME_SERVED = re.compile(rb'<p id="offline".*?</p>', re.DOTALL)
 def event_pages(settings: Settings, store: Store) -> APIRouter:
     router = APIRouter()
 
-    def require_event(event_id: str) -> StoredAssessment:
-        if found := store.event(event_id):
-            return found
-        raise HTTPException(404, f"there is no event {event_id!r}")
-
     @lru_cache(maxsize=32)
     def details_of(event_json: str, language: Language) -> Markup:
         """Kept, so that polling runs no time-history. Any change to the event is a change of key."""
@@ -43,7 +39,7 @@ def event_pages(settings: Settings, store: Store) -> APIRouter:
 
     @router.get("/events/{event_id}")
     def event_page(request: Request, event_id: str) -> Response:
-        event = require_event(event_id)
+        event = require_event(store, event_id)
         response = page(
             request,
             "event.html",
@@ -57,7 +53,7 @@ def event_pages(settings: Settings, store: Store) -> APIRouter:
 
     @router.get("/events/{event_id}/report")
     def report_page(request: Request, event_id: str) -> Response:
-        event, language = require_event(event_id), words_for(request).language
+        event, language = require_event(store, event_id), words_for(request).language
         html = report(
             of_event(store, event), language, title_of(settings, event), worse_standing(store, event)
         )

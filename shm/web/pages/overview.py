@@ -10,7 +10,7 @@ from shm.config.settings import Settings
 from shm.history import portfolio
 from shm.history.earthquakes import earthquakes, events_around, summarise
 from shm.results.damage import URGENCY
-from shm.store.protocol import Store
+from shm.store.protocol import Store, latest_event
 from shm.web.api.parameters import Cursor
 from shm.web.pages.plan import site_plan
 from shm.web.pages.rendering import page
@@ -39,9 +39,7 @@ def overview_pages(settings: Settings, store: Store) -> APIRouter:
     @router.get("/")
     def portfolio_page(request: Request, drills: bool = False) -> Response:
         entries = portfolio.ranked(settings, store, drills)
-        newest = {
-            drill: next(iter(store.events(drill=drill, limit=1).items), None) for drill in (False, True)
-        }
+        newest = {drill: latest_event(store, drill=drill) for drill in (False, True)}
         return page(request, "portfolio.html", drills=drills, newest=newest, **ranking(entries))
 
     @router.get("/earthquakes")
