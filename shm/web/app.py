@@ -25,10 +25,13 @@ from shm.web.api.exports import export_routes
 from shm.web.api.overview import overview_routes
 from shm.web.api.uploads import upload_routes
 from shm.web.cap.feed import feed_routes
-from shm.web.pages.routes import PAGES
+from shm.web.pages.building import building_pages
+from shm.web.pages.event import event_pages
+from shm.web.pages.overview import overview_pages
 from shm.web.pages.sign_in import sign_in_pages
 from shm.web.responses import Json, handle_errors
 
+PAGES = (overview_pages, building_pages, event_pages)
 _API = "/api/v1"
 
 

@@ -21,8 +21,7 @@ from shm.cli.main import app as shm_app
 from shm.config.settings import Settings
 from shm.runtime.metrics import Metrics
 from shm.store.notes import kinds
-from shm.web.app import create_app
-from shm.web.pages.routes import PAGES
+from shm.web.app import PAGES, create_app
 from simulators.cli.main import app as simulator_app
 
 LIST = Path(__file__).with_name("interface.txt")

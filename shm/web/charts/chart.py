@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 Values = Sequence[float | None]
+Style = Literal["line", "points", "both"]
 
 
 @dataclass(frozen=True)
@@ -14,7 +15,7 @@ class Series:
     label: str
     x: Values
     y: Values
-    style: Literal["line", "points", "both"] = "line"
+    style: Style = "line"
     """A line joins its points in order, so it may double back, as a hysteresis loop does."""
 
 

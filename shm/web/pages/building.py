@@ -20,7 +20,7 @@ from shm.store.protocol import Store, latest_note
 from shm.structures.registry import structure_of
 from shm.web.api.buildings import require_building
 from shm.web.api.capacities import capacity_of
-from shm.web.charts.chart import Chart, Mark, Series
+from shm.web.charts.chart import Chart, Mark, Series, Style
 from shm.web.pages.rendering import page, words_for
 
 Span = Literal["minutes", "day", "week"]
@@ -97,21 +97,12 @@ def _trend(_: Words, points: Sequence[Period]) -> Chart | None:
         (("ambient",), _("{direction}, at rest")),
         (("before", "after"), _("{direction}, around events")),
     ):
+        style: Style = "both" if "ambient" in sources else "points"
         for name in DIRECTIONS:
             own = [point for point in reversed(points) if point.source in sources and getattr(point, name)]
             times, values = [p.time.timestamp() for p in own], [round(getattr(p, name), 3) for p in own]
-            series += (
-                [
-                    Series(
-                        label.format(direction=name),
-                        times,
-                        values,
-                        "both" if "ambient" in sources else "points",
-                    )
-                ]
-                if own
-                else []
-            )
+            if own:
+                series.append(Series(label.format(direction=name), times, values, style))
     return (
         Chart(_("Measured natural period"), "", _("Period (s)"), series, x_scale="time") if series else None
     )
