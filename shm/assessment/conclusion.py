@@ -4,7 +4,16 @@ from collections.abc import Iterable, Sequence
 
 from shm.assessment import ranges
 from shm.caveats import Caveat, caveat
-from shm.results.assessment import Answer, Assessment, Basis, Direction, Ground, Measured, Probabilities
+from shm.results.assessment import (
+    Answer,
+    Assessment,
+    Basis,
+    Direction,
+    Ground,
+    Measured,
+    Probabilities,
+    answers_of,
+)
 from shm.results.damage import LEVELS, DamageScale, as_lower_bound
 from shm.version import __version__
 
@@ -49,9 +58,4 @@ def _deciding(direction: Direction) -> list[tuple[Basis, Answer | Measured]]:
     """A sound measurement stands alone. Otherwise every answer at hand counts."""
     if direction.measured and direction.measured.sound:
         return [("measured", direction.measured)]
-    answers: dict[Basis, Answer | Measured | None] = {
-        "formula": direction.formula,
-        "time_history": direction.time_history,
-        "measured": direction.measured,
-    }
-    return [(basis, answer) for basis, answer in answers.items() if answer]
+    return answers_of(direction)

@@ -5,7 +5,7 @@ Stored assessments are read back into these classes, so a new field needs a defa
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import msgspec
 
@@ -126,6 +126,11 @@ class Direction:
     ensemble: Range | None = None
     """The ensemble's range, where a sound measurement has taken its place in ``range``."""
     periods: Periods | None = None
+
+
+def answers_of(direction: Direction) -> list[tuple[Basis, Answer | Measured]]:
+    """The answers that a direction has, each with the name of its method."""
+    return [(basis, answer) for basis in get_args(Basis) if (answer := getattr(direction, basis))]
 
 
 @dataclass(frozen=True, kw_only=True)

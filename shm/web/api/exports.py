@@ -11,7 +11,7 @@ from shm.errors import InputError
 from shm.formats.spreadsheet import to_csv
 from shm.history.portfolio import Entry, ranked
 from shm.motion.record import DIRECTIONS
-from shm.results.assessment import Probabilities
+from shm.results.assessment import Probabilities, answers_of
 from shm.results.damage import LEVELS
 from shm.store.entries import StoredAssessment
 from shm.store.protocol import Store
@@ -92,8 +92,7 @@ def _event_row(settings: Settings, event: StoredAssessment) -> dict[str, Any]:
     drifts = {
         f"{direction.name}_{method}_drift": answer.drift
         for direction in event.directions
-        for method in _METHODS
-        if (answer := getattr(direction, method))
+        for method, answer in answers_of(direction)
     }
     return _row(_EVENT_COLUMNS, vars(event) | vars(event.ground) | own | drifts, event.probabilities)
 

@@ -10,7 +10,7 @@ from markupsafe import Markup
 from shm.config.settings import Settings
 from shm.history.evidence import Evidence
 from shm.i18n import Language, Words
-from shm.results.assessment import Answer, Assessment, Basis, Direction, Measured
+from shm.results.assessment import Answer, Assessment, Basis, Measured, answers_of
 from shm.results.damage import LEVELS, DamageScale
 from shm.store.notes import Standing
 from shm.web.charts.event import event_charts
@@ -43,7 +43,9 @@ def details(evidence: Evidence, language: Language, *, printed: bool = False) ->
         language,
         event=event,
         evidence=evidence,
-        gauges={direction.name: _gauges(direction, event.thresholds) for direction in event.directions},
+        gauges={
+            d.name: [_gauge(*each, event.thresholds) for each in answers_of(d)] for d in event.directions
+        },
         charts=event_charts(Words(language), evidence),
         parameters={name: _written(value) for name, value in (event.parameters or {}).items()},
         sketch=sketch if printed else None,
@@ -65,23 +67,14 @@ def report(evidence: Evidence, language: Language, title: str | None, worse: Sta
     )
 
 
-def _gauges(direction: Direction, whole: DamageScale) -> list[Gauge]:
-    answers: dict[Basis, Answer | Measured | None] = {
-        "formula": direction.formula,
-        "time_history": direction.time_history,
-        "measured": direction.measured,
-    }
-    gauges = []
-    for method, answer in answers.items():
-        if answer:
-            by_storey = isinstance(answer, Answer) and answer.storey_drifts
-            # An answer does not say that it is one storey's, but its level does.
-            milder = LEVELS.index(answer.damage) < LEVELS.index(whole.level(answer.drift))
-            scale = whole.for_one_storey() if by_storey or milder else whole
-            edges = (0, *scale.limits, _GAUGE_END * scale.collapse)
-            position = float(np.interp(answer.drift, edges, np.linspace(0, 100, len(edges))))
-            gauges.append(Gauge(method, answer, scale, round(position, 1)))
-    return gauges
+def _gauge(method: Basis, answer: Answer | Measured, whole: DamageScale) -> Gauge:
+    by_storey = isinstance(answer, Answer) and answer.storey_drifts
+    # An answer does not say that it is one storey's, but its level does.
+    milder = LEVELS.index(answer.damage) < LEVELS.index(whole.level(answer.drift))
+    scale = whole.for_one_storey() if by_storey or milder else whole
+    edges = (0, *scale.limits, _GAUGE_END * scale.collapse)
+    position = float(np.interp(answer.drift, edges, np.linspace(0, 100, len(edges))))
+    return Gauge(method, answer, scale, round(position, 1))
 
 
 def _written(value: object) -> str:
