@@ -10,7 +10,6 @@ import numpy as np
 from shm.errors import InputError
 from shm.formats.source import Source
 from shm.motion.record import Array
-from shm.motion.units import unit_scale
 
 AGAIN = "the file is cut short or damaged, so download it again"
 DECIMAL = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:E[-+]?\d+)?"
@@ -50,10 +49,7 @@ class Field:
 
     def scale(self, written: str | None = None) -> float:
         """m/s² per unit."""
-        try:
-            return unit_scale(self.text if written is None else written)
-        except InputError as error:
-            raise self.source.error(str(error), self.line) from None
+        return self.source.scale(self.text if written is None else written, self.line)
 
     def time(self, parts: Sequence[str], hours_ahead: float = 0) -> float:
         """Unix time of a year, month, day, hour, minute and second on a clock that is ahead of UTC."""
@@ -87,6 +83,10 @@ def field(source: Source, name: str) -> Field:
     if found := find(source, name):
         return found
     raise source.error(f"the header ends without {name}; {AGAIN}", _header_length(source) or 1)
+
+
+def fields(source: Source, *names: str) -> list[Field]:
+    return [field(source, name) for name in names]
 
 
 def numbers(source: Source, after: int, width: int, ragged: bool = False) -> tuple[Array, list[int]]:

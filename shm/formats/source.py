@@ -12,6 +12,7 @@ import numpy as np
 
 from shm.errors import InputError
 from shm.motion.record import Array
+from shm.motion.units import unit_scale
 
 # Several times the strongest ground motion ever recorded, so only a wrong unit or a stray number reaches it.
 _LARGEST_ACCELERATION = 200.0  # m/s²
@@ -79,6 +80,13 @@ class Source:
                 lines[largest],
             )
         return values * scale
+
+    def scale(self, unit: str, line: int) -> float:
+        """m/s² per ``unit``, as written on a line of this file."""
+        try:
+            return unit_scale(unit)
+        except InputError as error:
+            raise self.error(str(error), line) from None
 
     def step(self, dt: float, origin: str, line: int | None = None) -> float:
         """A time step [s] that a record can have."""

@@ -16,15 +16,8 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, hints: Hints) -> list[Component]:
-    station, time, count, step, peaks = (
-        headed.field(source, name)
-        for name in (
-            "STATION ID",
-            "RECORD TIME",
-            "NUMBER OF DATA",
-            "SAMPLING INTERVAL (sec)",
-            "RAW PGA VALUES",
-        )
+    station, time, count, step, peaks = headed.fields(
+        source, "STATION ID", "RECORD TIME", "NUMBER OF DATA", "SAMPLING INTERVAL (sec)", "RAW PGA VALUES"
     )
     dt = source.step(step.positive(), step.name, step.line)
     day, month, year, *clock = time.parts(_DAY_FIRST, "a time such as 20/07/2017 22:30:58 (GMT)")

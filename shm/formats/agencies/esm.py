@@ -21,9 +21,7 @@ def read(source: Source, hints: Hints) -> list[Component]:
         raise source.error(
             f"this file holds {kind.text[:60]!r}; give the record's ACC file instead", kind.line
         )
-    step, count, stream, unit = (
-        headed.field(source, name) for name in ("SAMPLING_INTERVAL_S", "NDATA", "STREAM", "UNITS")
-    )
+    step, count, stream, unit = headed.fields(source, "SAMPLING_INTERVAL_S", "NDATA", "STREAM", "UNITS")
     dt = source.step(step.positive(), step.name, step.line)
     (code,) = stream.parts(r"(\w{0,2}[ENZUVXY123]|N-?S|E-?W|W-?E|U-?D|UP)", "a channel such as HNE")
     scale = unit.scale()

@@ -21,7 +21,7 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source, hints: Hints) -> Record:
     site = re.split(r"[^0-9A-Za-z]", headed.field(source, "SITE CODE").text)[0]
-    rate, unit, time = (headed.field(source, name) for name in ("SAMPLING RATE", "UNIT", "INITIAL TIME"))
+    rate, unit, time = headed.fields(source, "SAMPLING RATE", "UNIT", "INITIAL TIME")
     dt = source.step(1 / rate.positive("Hz"), rate.name, rate.line)
     scale = unit.scale(unit.text.partition("(")[0])
     year, *rest = time.parts(_TIME, "a date and time")

@@ -36,7 +36,7 @@ def _channel(source: Source, limits: Limits) -> Component:
     (direction,) = headed.field(source, "Dir.").parts(r"([1-6]|N-?S|E-?W|U-?D)", "N-S, E-W, U-D or 1 to 6")
     direction = _KIK_NET.get(direction, direction.upper().replace("-", ""))
     name = f"{headed.field(source, 'Station Code').text}.{direction}"
-    rate, duration = headed.field(source, "Sampling Freq(Hz)"), headed.field(source, "Duration Time(s)")
+    rate, duration = headed.fields(source, "Sampling Freq(Hz)", "Duration Time(s)")
     dt = source.step(1 / rate.positive("Hz"), rate.name, rate.line)
     limits.check(source, {name: duration.positive() / dt})
     time = headed.field(source, "Record Time")

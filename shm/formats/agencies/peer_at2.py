@@ -2,11 +2,9 @@
 
 import re
 
-from shm.errors import InputError
 from shm.formats.labels import is_vertical, is_vertical_file
 from shm.formats.source import Hints, Source
 from shm.motion.record import Component
-from shm.motion.units import unit_scale
 
 NAME = "PEER AT2"
 
@@ -48,10 +46,7 @@ def _scale(source: Source, hints: Hints) -> float:
     if other := re.match(r"\s*(VELOCITY|DISPLACEMENT)", text, re.IGNORECASE):
         raise source.error(f"this file holds {other[1].lower()}; give the record's AT2 file instead", 3)
     if unit := _UNIT.search(text):
-        try:
-            return unit_scale(unit[1])
-        except InputError as error:
-            raise source.error(str(error), 3) from None
+        return source.scale(unit[1], 3)
     if hints.scale is None:
         raise source.error("the header does not say 'IN UNITS OF G'; give the unit with --unit", 3)
     return hints.scale

@@ -20,16 +20,14 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, hints: Hints) -> list[Component]:
-    station, time, length, rate, unit, order = (
-        headed.field(source, name)
-        for name in (
-            "StationCode",
-            "StartTime",
-            "RecordLength(sec)",
-            "SampleRate(Hz)",
-            "AmplitudeUnit",
-            "DataSequence",
-        )
+    station, time, length, rate, unit, order = headed.fields(
+        source,
+        "StationCode",
+        "StartTime",
+        "RecordLength(sec)",
+        "SampleRate(Hz)",
+        "AmplitudeUnit",
+        "DataSequence",
     )
     dt = source.step(1 / rate.positive(), rate.name, rate.line)
     scale = unit.scale(re.split(r"[.\s]", unit.text)[0])
