@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from http.client import HTTPException
-from typing import Generic, TypeVar
+from typing import TypeVar
 from urllib.parse import urlencode
 from urllib.request import ProxyHandler, Request, build_opener
 
@@ -14,18 +14,13 @@ import msgspec
 from shm.config.access import read_tokens
 from shm.errors import InputError
 from shm.results.assessment import Assessment
+from shm.store.entries import Page
 from shm.store.notes import Standing
 
 _POLL = 0.2  # s
 
 
 Item = TypeVar("Item")
-
-
-@dataclass(frozen=True)
-class _Page(Generic[Item]):
-    items: list[Item]
-    next: str | None
 
 
 @dataclass(frozen=True)
@@ -52,10 +47,10 @@ class Api:
             "drill": "true" if drill else "false",
             "since": datetime.fromtimestamp(since, UTC).isoformat(),
         }
-        return self._list("events", query, _Page[Assessment], f"the events of {building}")
+        return self._list("events", query, Page[Assessment], f"the events of {building}")
 
     def buildings(self) -> list[BuildingState]:
-        return self._list("buildings", {}, _Page[BuildingState], "its buildings")
+        return self._list("buildings", {}, Page[BuildingState], "its buildings")
 
     def wait_for_final(
         self,
@@ -76,7 +71,7 @@ class Api:
                 return None
             time.sleep(_POLL)
 
-    def _list(self, route: str, query: dict[str, str], kind: type[_Page[Item]], what: str) -> list[Item]:
+    def _list(self, route: str, query: dict[str, str], kind: type[Page[Item]], what: str) -> list[Item]:
         page = self._page(route, query, kind, what)
         found = page.items
         while page.next:
@@ -84,7 +79,7 @@ class Api:
             found += page.items
         return found
 
-    def _page(self, route: str, query: dict[str, str], kind: type[_Page[Item]], what: str) -> _Page[Item]:
+    def _page(self, route: str, query: dict[str, str], kind: type[Page[Item]], what: str) -> Page[Item]:
         tokens = read_tokens()
         try:
             request = Request(f"{self.url.rstrip('/')}/api/v1/{route}?{urlencode(query)}")

@@ -1,7 +1,7 @@
 """Ground motions with random phases, fitted to the design spectrum."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,17 +20,6 @@ _STEERED_PERIODS = np.geomspace(0.05, 8.0, 240)
 _BAND = (0.07, 25.0)  # Hz
 _ROUNDS = 40
 _RISE = 5.0  # s
-
-
-@dataclass(frozen=True)
-class Fit:
-    """A motion's Sa over the target's, across FITTED_PERIODS."""
-
-    lowest: float
-    mean: float
-    highest: float
-    variation: float
-    """The standard deviation over the mean."""
 
 
 def envelope(times: Array, duration: float) -> Array:
@@ -75,9 +64,9 @@ def scale_to_pgv(motion: Component, pgv: float) -> Component:
     return replace(motion, acceleration=motion.acceleration * (pgv / peak_velocity(motion)))
 
 
-def fit(motion: Component, level: Level, soil: Soil) -> Fit:
-    ratio = response_spectrum(motion, FITTED_PERIODS).sa / design_acceleration(FITTED_PERIODS, level, soil)
-    return Fit(float(ratio.min()), float(ratio.mean()), float(ratio.max()), float(ratio.std() / ratio.mean()))
+def target_ratios(motion: Component, level: Level, soil: Soil) -> Array:
+    """A motion's Sa over the design spectrum's, at each of FITTED_PERIODS."""
+    return response_spectrum(motion, FITTED_PERIODS).sa / design_acceleration(FITTED_PERIODS, level, soil)
 
 
 def _correct_baseline(samples: Array, shape: Array) -> Array:

@@ -11,7 +11,7 @@ from shm.errors import InputError
 from shm.motion.code_spectrum import Level, Soil
 from shm.motion.intensity import peak_acceleration, peak_velocity
 from shm.motion.record import Component
-from shm.motion.synthesis import FITTED_PERIODS, fit, scale_to_pgv, synthesize
+from shm.motion.synthesis import FITTED_PERIODS, scale_to_pgv, synthesize, target_ratios
 from shm.motion.units import GRAVITY
 from simulators.kameda_sugito import Bedrock, SoilFilter, simulate
 
@@ -52,11 +52,11 @@ def synth(
         level, soil = level or Level.VERY_RARE, soil or Soil.MEDIUM
         unscaled = synthesize(level, soil, 60.0 if duration is None else duration, seed)
         model, title = "CODE-SPECTRUM", f"level {level}; soil {soil}"
-        ratio = fit(unscaled, level, soil)
+        ratios = target_ratios(unscaled, level, soil)
         report = (
             f"\nSa over the target from {FITTED_PERIODS[0]:g} to {FITTED_PERIODS[-1]:g} s"
             f"{'' if pgv is None else ', before scaling'}: "
-            f"mean {ratio.mean:.2f}, lowest {ratio.lowest:.2f}, highest {ratio.highest:.2f}"
+            f"mean {ratios.mean():.2f}, lowest {ratios.min():.2f}, highest {ratios.max():.2f}"
         )
     else:
         if level or soil:

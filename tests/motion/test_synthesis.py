@@ -7,7 +7,7 @@ from scipy import signal
 from shm.motion.code_spectrum import Level, Soil, design_acceleration
 from shm.motion.conditioning import condition, integrate
 from shm.motion.intensity import peak_velocity
-from shm.motion.synthesis import envelope, fit, scale_to_pgv, synthesize
+from shm.motion.synthesis import envelope, scale_to_pgv, synthesize, target_ratios
 
 
 @pytest.mark.parametrize(
@@ -39,10 +39,10 @@ def test_the_envelope_is_the_customary_one(duration, flat_until, decay):
 @pytest.mark.parametrize("soil", Soil)
 @pytest.mark.parametrize(("level", "duration", "seed"), [(Level.VERY_RARE, 60, 10), (Level.RARE, 120, 11)])
 def test_a_motion_fits_its_target(level, soil, duration, seed):
-    found = fit(synthesize(level, soil, duration, seed), level, soil)
-    assert 0.85 < found.lowest < found.highest < 1.2
-    assert found.mean == pytest.approx(1, abs=0.02)
-    assert found.variation < 0.05
+    found = target_ratios(synthesize(level, soil, duration, seed), level, soil)
+    assert 0.85 < found.min() < found.max() < 1.2
+    assert found.mean() == pytest.approx(1, abs=0.02)
+    assert found.std() / found.mean() < 0.05
 
 
 @pytest.mark.parametrize(("period", "target"), [(0.3, 12.0), (1.0, 10.368), (3.0, 3.456)])
