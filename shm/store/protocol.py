@@ -2,12 +2,25 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime
-from typing import Any, Protocol
+from typing import Protocol, TypedDict, Unpack
 
 from shm.assessment.spectra import RecordSpectra
 from shm.motion.record import Record
 from shm.store.entries import Entry, Page, SensorHealth, StoredAssessment, Summary
 from shm.store.notes import N
+from shm.store.paging import to_microseconds
+
+
+class Span(TypedDict, total=False):
+    """The times in [since, until). An end that is absent or None is open."""
+
+    since: datetime | None
+    until: datetime | None
+
+
+class EventFilter(Span, total=False):
+    building: str | None
+    drill: bool | None
 
 
 class Store(Protocol):
@@ -17,14 +30,7 @@ class Store(Protocol):
     def event(self, event_id: str) -> StoredAssessment | None: ...
 
     def events(
-        self,
-        *,
-        building: str | None = None,
-        drill: bool | None = None,
-        since: datetime | None = None,
-        until: datetime | None = None,
-        limit: int = 50,
-        cursor: str | None = None,
+        self, *, limit: int = 50, cursor: str | None = None, **filters: Unpack[EventFilter]
     ) -> Page[StoredAssessment]:
         """Events that start in [since, until), newest first. A bad cursor raises InputError."""
 
@@ -50,21 +56,19 @@ class Store(Protocol):
     def revisions(self, event_id: str) -> list[StoredAssessment]:
         """Every final revision of an event, oldest first."""
 
-    def notes(
-        self,
-        kind: type[N],
-        building: str,
-        *,
-        since: datetime | None = None,
-        until: datetime | None = None,
-        limit: int = 1000,
-    ) -> list[N]:
+    def notes(self, kind: type[N], building: str, *, limit: int = 1000, **span: Unpack[Span]) -> list[N]:
         """A building's notes of one kind in [since, until), newest first."""
 
     def latest_notes(self, kind: type[N]) -> dict[str, N]:
         """Each building's newest note of one kind."""
 
     def close(self) -> None: ...
+
+
+def bounds(span: Span) -> tuple[int, int]:
+    """In microseconds since 1970. An open end lies beyond any time that can be stored."""
+    since, until = span.get("since"), span.get("until")
+    return to_microseconds(since) if since else -(2**62), to_microseconds(until) if until else 2**62
 
 
 def latest_note(store: Store, kind: type[N], building: str) -> N | None:
@@ -76,11 +80,12 @@ def latest_event(store: Store, *, drill: bool, building: str | None = None) -> S
     return next(iter(store.events(building=building, drill=drill, limit=1).items), None)
 
 
-def all_events(store: Store, **filters: Any) -> Iterator[StoredAssessment]:
-    """Those of ``Store.events``, newest first, through all its pages."""
+def all_events(
+    store: Store, cursor: str | None = None, **filters: Unpack[EventFilter]
+) -> Iterator[StoredAssessment]:
+    """The events that match, newest first, through all the pages of ``Store.events``."""
     while True:
-        page = store.events(limit=250, **filters)
+        page = store.events(limit=250, cursor=cursor, **filters)
         yield from page.items
-        if page.next is None:
+        if (cursor := page.next) is None:
             return
-        filters["cursor"] = page.next

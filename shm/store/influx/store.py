@@ -4,6 +4,7 @@ import math
 import threading
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime
+from typing import Unpack
 
 from shm.assessment.spectra import RecordSpectra
 from shm.config.settings import InfluxSettings
@@ -14,10 +15,11 @@ from shm.store.entries import Entry, Event, Page, SensorHealth, StoredAssessment
 from shm.store.influx.api import InfluxApi, Row
 from shm.store.influx.latest import HEALTH, Latest
 from shm.store.influx.points import drill_tag, event_lines, health_line, join_parts, note_line, summary_line
-from shm.store.influx.times import DAY, LAST_TIME, SPAN, clamp, nanoseconds, neighbours, place
+from shm.store.influx.times import DAY, SPAN, clamp, nanoseconds, neighbours, place
 from shm.store.influx.versions import Format
 from shm.store.notes import N, Note
 from shm.store.paging import from_microseconds, page, position, read_cursor, require_limit, require_step
+from shm.store.protocol import EventFilter, Span, bounds
 
 _CURRENT = '"current" = true'
 # The mean square follows from these without a subquery, which not every version of InfluxDB has.
@@ -51,20 +53,13 @@ class InfluxStore:
         return from_json(row["json"], StoredAssessment) if row else None
 
     def events(
-        self,
-        *,
-        building: str | None = None,
-        drill: bool | None = None,
-        since: datetime | None = None,
-        until: datetime | None = None,
-        limit: int = 50,
-        cursor: str | None = None,
+        self, *, limit: int = 50, cursor: str | None = None, **filters: Unpack[EventFilter]
     ) -> Page[StoredAssessment]:
         require_limit(limit)
-        given = {"building": building, "drill": None if drill is None else drill_tag(drill)}
+        drill = filters.get("drill")
+        given = {"building": filters.get("building"), "drill": None if drill is None else drill_tag(drill)}
         tags = {name: value for name, value in given.items() if value is not None}
-        first = nanoseconds(since) if since else -LAST_TIME
-        end = nanoseconds(until) if until else LAST_TIME
+        first, end = (clamp(time * 1000) for time in bounds(filters))
         # InfluxDB cannot order by id, so events that share a start at either edge are fetched whole.
         found = []
         if cursor is not None:
@@ -122,23 +117,13 @@ class InfluxStore:
         reports = [from_json(row["json"], SensorHealth) for row in self._latest_rows(HEALTH)]
         return sorted(reports, key=lambda health: (health.building, health.sensor))
 
-    def notes(
-        self,
-        kind: type[N],
-        building: str,
-        *,
-        since: datetime | None = None,
-        until: datetime | None = None,
-        limit: int = 1000,
-    ) -> list[N]:
+    def notes(self, kind: type[N], building: str, *, limit: int = 1000, **span: Unpack[Span]) -> list[N]:
         require_limit(limit)
-        span = {
-            "since": nanoseconds(since) if since else -LAST_TIME,
-            "until": nanoseconds(until) if until else LAST_TIME,
-        }
+        since, until = (clamp(time * 1000) for time in bounds(span))
         where = f"building = $building AND {SPAN}"
         query = f'SELECT "json" FROM {kind.KIND} WHERE {where} ORDER BY time DESC LIMIT {limit:d}'
-        return [from_json(row["json"], kind) for row in self._select(query, {"building": building, **span})]
+        rows = self._select(query, {"building": building, "since": since, "until": until})
+        return [from_json(row["json"], kind) for row in rows]
 
     def latest_notes(self, kind: type[N]) -> dict[str, N]:
         notes = (from_json(row["json"], kind) for row in self._latest_rows(kind.KIND))

@@ -5,6 +5,7 @@ import sqlite3
 from collections.abc import Callable, Sequence
 from datetime import datetime
 from pathlib import Path
+from typing import Unpack
 
 from shm.assessment.spectra import RecordSpectra
 from shm.motion.record import Record
@@ -20,6 +21,7 @@ from shm.store.paging import (
     require_step,
     to_microseconds,
 )
+from shm.store.protocol import EventFilter, Span, bounds
 from shm.store.sqlite import retention
 from shm.store.sqlite.database import Database
 from shm.store.sqlite.deliveries import Deliveries, Parcel
@@ -27,7 +29,6 @@ from shm.store.sqlite.outbox import Outbox, Outgoing
 
 INFLUXDB_CHANNEL, MQTT_CHANNEL = "influxdb", "mqtt"
 
-_FOREVER = 2**62
 
 # Steps through the index from one building to the next, so the cost does not grow with the events.
 _LATEST_EVENTS = """
@@ -109,30 +110,23 @@ class SqliteStore:
         return next(iter(self._assessments("SELECT assessment FROM events WHERE id = ?", event_id)), None)
 
     def events(
-        self,
-        *,
-        building: str | None = None,
-        drill: bool | None = None,
-        since: datetime | None = None,
-        until: datetime | None = None,
-        limit: int = 50,
-        cursor: str | None = None,
+        self, *, limit: int = 50, cursor: str | None = None, **filters: Unpack[EventFilter]
     ) -> Page[StoredAssessment]:
         require_limit(limit)
-        filters: dict[str, tuple[object, ...]] = {}
-        if building is not None:
-            filters["building = ?"] = (building,)
-        if drill is not None:
-            filters["drill = ?"] = (drill,)
-        if since is not None:
-            filters["start >= ?"] = (to_microseconds(since),)
-        if until is not None:
-            filters["start < ?"] = (to_microseconds(until),)
+        tests: dict[str, tuple[object, ...]] = {}
+        if (building := filters.get("building")) is not None:
+            tests["building = ?"] = (building,)
+        if (drill := filters.get("drill")) is not None:
+            tests["drill = ?"] = (drill,)
+        if since := filters.get("since"):
+            tests["start >= ?"] = (to_microseconds(since),)
+        if until := filters.get("until"):
+            tests["start < ?"] = (to_microseconds(until),)
         if cursor is not None:
-            filters["(start, id) < (?, ?)"] = read_cursor(cursor)
-        where = " AND ".join(filters) or "TRUE"
+            tests["(start, id) < (?, ?)"] = read_cursor(cursor)
+        where = " AND ".join(tests) or "TRUE"
         query = f"SELECT assessment FROM events WHERE {where} ORDER BY start DESC, id DESC LIMIT ?"
-        values = [value for group in filters.values() for value in group]
+        values = [value for group in tests.values() for value in group]
         return page(self._assessments(query, *values, limit + 1), limit, position)
 
     def latest_events(self, *, drill: bool) -> dict[str, StoredAssessment]:
@@ -183,22 +177,13 @@ class SqliteStore:
         rows = self._database.rows("SELECT body FROM health ORDER BY building, sensor")
         return [from_json(body, SensorHealth) for (body,) in rows]
 
-    def notes(
-        self,
-        kind: type[N],
-        building: str,
-        *,
-        since: datetime | None = None,
-        until: datetime | None = None,
-        limit: int = 1000,
-    ) -> list[N]:
+    def notes(self, kind: type[N], building: str, *, limit: int = 1000, **span: Unpack[Span]) -> list[N]:
         require_limit(limit)
-        span = (to_microseconds(since) if since else -_FOREVER, to_microseconds(until) if until else _FOREVER)
         query = (
             "SELECT body FROM notes WHERE kind = ? AND building = ? AND time >= ? AND time < ? "
             "ORDER BY time DESC LIMIT ?"
         )
-        rows = self._database.rows(query, kind.KIND, building, *span, limit)
+        rows = self._database.rows(query, kind.KIND, building, *bounds(span), limit)
         return [from_json(body, kind) for (body,) in rows]
 
     def latest_notes(self, kind: type[N]) -> dict[str, N]:
