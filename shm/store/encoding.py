@@ -67,17 +67,13 @@ def encode_entry(entry: Entry) -> bytes:
 def decode_entry(data: bytes) -> Entry:
     """Raises ValueError for bytes that ``encode_entry`` did not make."""
     packed = msgspec.msgpack.decode(data, type=_Packed)
-    match packed.kind:
-        case "event":
-            spectra = from_json(packed.spectra, RecordSpectra) if packed.spectra else None
-            waveform = decode_waveform(packed.waveform) if packed.waveform else None
-            return Event(from_json(packed.body, StoredAssessment), spectra, waveform)
-        case "summary":
-            return from_json(packed.body, Summary)
-        case "health":
-            return from_json(packed.body, SensorHealth)
-    if packed.kind in kinds():
-        return from_json(packed.body, kinds()[packed.kind])
+    if packed.kind == "event":
+        spectra = from_json(packed.spectra, RecordSpectra) if packed.spectra else None
+        waveform = decode_waveform(packed.waveform) if packed.waveform else None
+        return Event(from_json(packed.body, StoredAssessment), spectra, waveform)
+    others: dict[str, type[Entry]] = {"summary": Summary, "health": SensorHealth, **kinds()}
+    if packed.kind in others:
+        return from_json(packed.body, others[packed.kind])
     raise ValueError(f"{packed.kind!r} is not a kind of entry")
 
 

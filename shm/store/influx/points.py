@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from influxdb_client import Point
 
 from shm.errors import StoreUnavailable
+from shm.results.assessment import answers_of
 from shm.results.damage import LEVELS, URGENCY
 from shm.store.encoding import encode_waveform, to_json
 from shm.store.entries import Event, SensorHealth, StoredAssessment, Summary
@@ -16,6 +17,7 @@ from shm.store.notes import Note
 from shm.store.paging import to_microseconds
 
 _PART_BYTES = 45_000  # 60,000 in base64, and a string field holds 64 KB
+_ANSWER_FIELDS = ("displacement", "roof_displacement", "drift", "ductility")  # each answer has some of them
 
 
 @dataclass(frozen=True)
@@ -116,14 +118,8 @@ def _chart_fields(assessment: StoredAssessment) -> dict[str, object]:
     }
     for direction in assessment.directions:
         numbers = {"yield_period": direction.yield_period, "ave_sv": direction.ave_sv}
-        for method, answer in (("formula", direction.formula), ("time_history", direction.time_history)):
-            if answer is not None:
-                numbers[f"{method}_displacement"] = answer.displacement
-                numbers[f"{method}_drift"] = answer.drift
-                numbers[f"{method}_ductility"] = answer.ductility
-        if direction.measured is not None:
-            numbers["measured_roof_displacement"] = direction.measured.roof_displacement
-            numbers["measured_drift"] = direction.measured.drift
+        for method, answer in answers_of(direction):
+            numbers |= {f"{method}_{name}": getattr(answer, name, None) for name in _ANSWER_FIELDS}
         fields |= {f"{direction.name}_{name}": value for name, value in _floats(**numbers).items()}
     return fields
 
