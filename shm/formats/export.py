@@ -3,7 +3,7 @@
 import io
 import re
 from collections.abc import Sequence
-from enum import StrEnum
+from typing import Literal
 
 import numpy as np
 
@@ -12,19 +12,16 @@ from shm.formats.columns.cells import GAP
 from shm.formats.seismic.miniseed import EXPORT_LOCATION, EXPORT_NETWORK
 from shm.motion.record import Component, Record, stretches
 
+WaveformFormat = Literal["csv", "mseed"]
+
 _ORIENTATIONS = {"x": "1", "y": "2", "z": "Z"}  # the building's axes need not point east and north
 _STEP_TOLERANCE = 1e-3  # relative; each axis's step is measured on its own
-
-
-class WaveformFormat(StrEnum):
-    CSV = "csv"
-    MSEED = "mseed"
 
 
 def export(record: Record, form: WaveformFormat, sensor: str | None = None) -> bytes:
     """One sensor's channels, or by default those on which the verdict rests."""
     channels = _assessed(record) if sensor is None else of_sensor(record, sensor)
-    return _csv(channels) if form is WaveformFormat.CSV else _miniseed(channels)
+    return _csv(channels) if form == "csv" else _miniseed(channels)
 
 
 def of_sensor(record: Record, sensor: str) -> list[Component]:

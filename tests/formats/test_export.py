@@ -6,7 +6,7 @@ import obspy
 import pytest
 
 from shm import Component, InputError, Record
-from shm.formats.export import WaveformFormat, export
+from shm.formats.export import export
 from shm.formats.reader import parse_record
 from tests.support.streams import T0, quake, sensed
 
@@ -31,13 +31,13 @@ def assert_same(read, written):
         assert got.start == pytest.approx(wanted.start, abs=1e-4)
 
 
-@pytest.mark.parametrize("form", WaveformFormat)
+@pytest.mark.parametrize("form", ["csv", "mseed"])
 @pytest.mark.parametrize("dt", [0.01, 1 / 31.3127])
 def test_a_waveform_read_again_has_the_same_values_and_units(form, dt):
     assert_same(read_again(channels(dt=dt), form), channels(dt=dt))
 
 
-@pytest.mark.parametrize("form", WaveformFormat)
+@pytest.mark.parametrize("form", ["csv", "mseed"])
 @pytest.mark.parametrize("axes", [[0, 1, 2], [1]])
 def test_gaps_stay_gaps(form, axes):
     rows = ROWS.copy()
@@ -45,12 +45,12 @@ def test_gaps_stay_gaps(form, axes):
     assert_same(read_again(channels(rows), form), channels(rows))
 
 
-@pytest.mark.parametrize("form", WaveformFormat)
+@pytest.mark.parametrize("form", ["csv", "mseed"])
 def test_a_lone_y_stays_y(form):
     assert list(read_again(channels()[1:], form).horizontals()) == ["y"]
 
 
-@pytest.mark.parametrize("form", WaveformFormat)
+@pytest.mark.parametrize("form", ["csv", "mseed"])
 def test_the_working_base_sensor_is_the_default_and_others_are_on_request(form):
     dead, roof = channels(ROWS * 0, sensor="dead"), channels(ROWS * 2, sensor="roof", floor=7)
     everything = [*roof, *dead[:2], *channels()]
@@ -61,14 +61,14 @@ def test_the_working_base_sensor_is_the_default_and_others_are_on_request(form):
 
 
 def test_miniseed_has_the_documented_codes():
-    stream = obspy.read(io.BytesIO(export(Record(channels(sensor="cellar-2")), WaveformFormat.MSEED)))
+    stream = obspy.read(io.BytesIO(export(Record(channels(sensor="cellar-2")), "mseed")))
     assert [trace.id for trace in stream] == [f"XX.CELLA.SI.HN{axis}" for axis in "12Z"]
     np.testing.assert_array_equal([trace.data for trace in stream], ROWS, strict=True)
 
 
 def test_csv_lines_up_a_late_channel_and_refuses_two_rates():
     x, y, _ = channels([[1, 2, 3]] * 3, start=T0)
-    assert export(Record([x, replace(y, start=T0 + 0.01)]), WaveformFormat.CSV).decode().splitlines() == [
+    assert export(Record([x, replace(y, start=T0 + 0.01)]), "csv").decode().splitlines() == [
         "time (s),x (m/s2),y (m/s2)",
         "1700000000.000000,1,gap",
         "1700000000.010000,2,1",
@@ -76,4 +76,4 @@ def test_csv_lines_up_a_late_channel_and_refuses_two_rates():
         "1700000000.030000,gap,3",
     ]
     with pytest.raises(InputError, match="use mseed"):
-        export(Record([x, replace(y, dt=0.02)]), WaveformFormat.CSV)
+        export(Record([x, replace(y, dt=0.02)]), "csv")

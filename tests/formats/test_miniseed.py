@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from shm import InputError, RcBuilding, assess
-from shm.formats.export import WaveformFormat, export
+from shm.formats.export import export
 from shm.motion.record import Component, Record
 from tests.support.record_files import START, channel, codes, counts, miniseed, parse, shaking, stationxml
 
@@ -59,7 +59,7 @@ def test_an_export_needs_no_flags():
     sent = [
         Component(axis, 0.01, row, axis == "z", start=START) for axis, row in zip("xyz", rows, strict=True)
     ]
-    read = parse(export(Record(sent), WaveformFormat.MSEED)).components
+    read = parse(export(Record(sent), "mseed")).components
     np.testing.assert_array_equal([c.acceleration for c in read], rows)
     assert [(c.name, c.vertical, c.start) for c in read] == [(c.name, c.vertical, c.start) for c in sent]
 

@@ -18,7 +18,7 @@ from shm.results.assessment import Assessment
 if TYPE_CHECKING:
     from shm.store.protocol import Store
 
-_FORMATS = {".csv": WaveformFormat.CSV, ".mseed": WaveformFormat.MSEED, ".miniseed": WaveformFormat.MSEED}
+_FORMATS: dict[str, WaveformFormat] = {".csv": "csv", ".mseed": "mseed", ".miniseed": "mseed"}
 
 
 def export(
@@ -36,7 +36,6 @@ def export(
         raise InputError(f"{output}: the name gives the format; end it in .csv or .mseed")
     event, record = _stored(holding(load_settings(config), printable(event_id)).data_dir / DATABASE, event_id)
     write_new(output, waveforms.export(record, _FORMATS[output.suffix.lower()], sensor))
-    typer.echo(f"Wrote {printable(str(output))}")
     for warning in event.warnings:  # the file holds samples alone, and not every fault shows in them
         typer.echo(f"Warning: {printable(warning)}", err=True)
 
@@ -75,3 +74,4 @@ def write_new(path: Path, data: bytes) -> None:
         if created:
             path.unlink()  # half a record would read as a whole one
         raise InputError(f"{path}: {error.strerror}; give another --output") from None
+    typer.echo(f"Wrote {printable(str(path))}")

@@ -45,7 +45,7 @@ def _of_files(
     record = reader.record(sources, floors)
     require_horizontals(record, ", ".join(map(str, sources)))
     html = event_view.report(evidence.of_record(chosen.assess(record), record), language.value, chosen.id)
-    _write(output or Path(f"{sources[0].stem}.html"), html)
+    write_new(output or Path(f"{sources[0].stem}.html"), html.encode(errors="replace"))
 
 
 @wraps(_of_files, assigned=("__doc__", "__annotations__"))
@@ -76,9 +76,4 @@ def _of_event(event_id: str, config: Path, output: Path | None, language: Langua
                 raise InputError("there is no such event; /api/v1/events lists them")
             found, worse = evidence.of_event(store, event), evidence.worse_standing(store, event)
     html = event_view.report(found, language.value, event_view.title_of(settings, event), worse)
-    _write(output or Path(f"{event_id}.html"), html)
-
-
-def _write(path: Path, html: str) -> None:
-    write_new(path, html.encode(errors="replace"))
-    typer.echo(f"Wrote {printable(str(path))}")
+    write_new(output or Path(f"{event_id}.html"), html.encode(errors="replace"))

@@ -120,7 +120,7 @@ def event_routes(settings: Settings, store: Store) -> APIRouter:
     @router.get("/{event_id}/waveform", response_model=Waveform, responses={200: {"content": files}})
     def get_waveform(
         event_id: str,
-        format: Literal["json", "csv", "mseed"] = "json",
+        format: Literal["json", WaveformFormat] = "json",
         sensor: str | None = None,
         since: Time = None,
         until: Time = None,
@@ -137,7 +137,7 @@ def event_routes(settings: Settings, store: Store) -> APIRouter:
             raise InputError("since, until and points are for JSON; a file always has every sample")
         name = quote("-".join(filter(None, (event_id, sensor))), safe="")
         headers = {"Content-Disposition": f'attachment; filename="{name}.{format}"'}
-        return Response(export(record, WaveformFormat(format), sensor), 200, headers, _MEDIA_TYPES[format])
+        return Response(export(record, format, sensor), 200, headers, _MEDIA_TYPES[format])
 
     return router
 
