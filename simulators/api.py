@@ -1,7 +1,5 @@
 """Asking a running service for its verdicts."""
 
-import time
-from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from http.client import HTTPException
@@ -17,16 +15,12 @@ from shm.results.assessment import Assessment
 from shm.store.entries import Page
 from shm.store.notes import Standing
 
-_POLL = 0.2  # s
-
-
 Item = TypeVar("Item")
 
 
 @dataclass(frozen=True)
 class BuildingState:
     id: str
-    name: str | None
     standing: Standing | None
 
 
@@ -51,25 +45,6 @@ class Api:
 
     def buildings(self) -> list[BuildingState]:
         return self._list("buildings", {}, Page[BuildingState], "its buildings")
-
-    def wait_for_final(
-        self,
-        building: str,
-        *,
-        drill: bool,
-        since: float,
-        wanted: Callable[[Assessment], bool],
-        timeout: float,
-    ) -> Assessment | None:
-        """The newest final event that is ``wanted``, or None if there is none within ``timeout`` [s]."""
-        deadline = time.monotonic() + timeout
-        while True:
-            for event in self.events(building, drill=drill, since=since):
-                if event.status == "final" and wanted(event):
-                    return event
-            if time.monotonic() > deadline:
-                return None
-            time.sleep(_POLL)
 
     def _list(self, route: str, query: dict[str, str], kind: type[Page[Item]], what: str) -> list[Item]:
         page = self._page(route, query, kind, what)

@@ -14,6 +14,8 @@ from simulators.publisher import Publisher
 from simulators.sensor import Readings
 from simulators.staging import Site, dated, messages
 
+_POLL = 0.2  # s
+
 
 @dataclass(frozen=True)
 class Sent:
@@ -41,7 +43,7 @@ def send(
     speed: float,
     message_seconds: float,
     drill: bool,
-    faults: Faults | None = None,
+    faults: Faults,
 ) -> Sent:
     """Publish one building's readings, dated so that the last is taken about when it is sent."""
     time.sleep(1 - math.modf(time.time())[0])  # so that the same replay run again starts in another second
@@ -49,7 +51,6 @@ def send(
     site = dated(site, back_dated_start(duration, speed, time.time()))
     sensor, base = next((sensor, readings) for sensor, readings in site.items() if sensor.floor == 0)
     earlier = api.events(sensor.building, drill=drill, since=base.start)
-    faults = faults or Faults()
     publisher.send(faults.applied(paced(messages(site, message_seconds, drill=drill), speed)))
     publisher.flush()
     stamped = replace(base, rate=base.rate / (1 + faults.clock_drift))
@@ -58,9 +59,14 @@ def send(
 
 def verdict_on(sent: Sent, api: Api, timeout: float) -> Assessment | None:
     """The service's final assessment, or None if it gives none within ``timeout`` [s]."""
-    return api.wait_for_final(
-        sent.building, drill=sent.drill, since=sent.readings.start, wanted=sent.made, timeout=timeout
-    )
+    deadline = time.monotonic() + timeout
+    while True:
+        for event in api.events(sent.building, drill=sent.drill, since=sent.readings.start):
+            if event.status == "final" and sent.made(event):
+                return event
+        if time.monotonic() > deadline:
+            return None
+        time.sleep(_POLL)
 
 
 def _peak_time(readings: Readings) -> float:

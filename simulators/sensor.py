@@ -67,7 +67,6 @@ class VirtualSensor:
     building: str
     id: str = "base"
     floor: int = 0
-    noise: float = NOISE
 
     @property
     def topic(self) -> str:
@@ -87,7 +86,7 @@ class VirtualSensor:
         moving = round(max(c.duration for c in channels.values()) / dt)
         lead = round(before / dt)
         size = lead + moving + round(after / dt)
-        axes = {name: rng.normal(AT_REST[name], self.noise, size) for name in sorted({*channels, "z"})}
+        axes = {name: rng.normal(AT_REST[name], NOISE, size) for name in sorted({*channels, "z"})}
         for name, channel in channels.items():
             motion = resampled(channel, dt)
             during = axes[name][lead : lead + motion.size]

@@ -82,10 +82,8 @@ class Houses(Stock[WoodHouse]):
         return np.outer(STOREY_HEIGHT / slopes, PRESETS["wood"].limits)
 
     def warning(self) -> str | None:
-        if (
-            wood_formula.fitted_strength(strength := in_direction(self.building.wall_strength, "x"))
-            != strength
-        ):
+        strength = in_direction(self.building.wall_strength, "x")
+        if wood_formula.fitted_strength(strength) != strength:
             return "Some wall strengths are outside the formula's 0.2 to 2.0; the nearer was used."
         return None
 

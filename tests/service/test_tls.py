@@ -77,7 +77,9 @@ def test_samples_become_a_verdict_and_no_secret_is_shown(mqtt, files, tmp_path, 
                 for message in messages(sensed(calm(10), quake(), calm(25))):
                     publisher.publish(TOPIC, json.dumps(message).encode())
             api = Api(service.http_url)
-            event = api.wait_for_final("annex", drill=False, since=0, wanted=bool, timeout=60)
+            event = wait_for(
+                lambda: [e for e in api.events("annex", drill=False, since=0) if e.status == "final"], 60
+            )[0]
             assert event.ground.pga > 2.9
 
             def received():
