@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from shm.cli import options
+from shm.cli.output.tables import new_table, plain_console
 from shm.cli.runner import print_json, printable
 from shm.errors import file_errors, require_range
 from shm.formats.spreadsheet import to_csv
@@ -70,8 +71,6 @@ def _save(outcome: Outcome, directory: Path) -> None:
 
 
 def _print(outcome: Outcome, directory: Path) -> None:
-    from shm.cli.output.tables import new_table, plain_console
-
     table = new_table("Quantity", "Ours", "Paper", text_columns=1)
     for finding in outcome.findings:
         paper = "" if finding.paper is None else f"{finding.paper:.4g}"

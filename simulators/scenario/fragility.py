@@ -18,7 +18,7 @@ from shm.structures.protocol import B
 from shm.structures.rc import formula as rc_formula
 from shm.structures.rc.building import EquivalentSystem, RcBuilding
 from shm.structures.wood import formula as wood_formula
-from shm.structures.wood.house import STOREY_HEIGHT, WoodHouse
+from shm.structures.wood.house import USUAL_STOREY_HEIGHT, WoodHouse
 from simulators.parallel import run_cases
 
 SEEDS = range(6)
@@ -79,7 +79,7 @@ class Houses(Stock[WoodHouse]):
     def limit_pgvs(self, spectrum: UnitSpectrum | None) -> Array:
         strengths = in_direction(self.building.wall_strength, "x") * self._factors()
         slopes = np.array([wood_formula.slope(self.building.wood_type, strength) for strength in strengths])
-        return np.outer(STOREY_HEIGHT / slopes, PRESETS["wood"].limits)
+        return np.outer(USUAL_STOREY_HEIGHT / slopes, PRESETS["wood"].limits)
 
     def warning(self) -> str | None:
         strength = in_direction(self.building.wall_strength, "x")

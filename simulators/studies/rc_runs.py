@@ -13,8 +13,7 @@ from shm.errors import InputError
 from shm.motion.intensity import peak_velocity
 from shm.motion.record import Array, Component
 from shm.motion.synthesis import synthesize
-from shm.structures.rc import damping
-from shm.structures.rc import formula as rc_formula
+from shm.structures.rc import damping, formula
 from shm.structures.rc import linearisation as linear
 from shm.structures.rc.building import RcBuilding
 from shm.structures.rc.history import responses
@@ -25,7 +24,6 @@ Kind = Literal["synthetic", "recorded"]
 
 STOREYS = (3, 7, 11)
 YIELD_COEFFICIENTS = (0.3, 0.4, 0.5, 0.6)
-EXPONENTS = (0.4, 0.5, 0.6)
 PGVS = tuple(level / 10 for level in range(1, 14))  # m/s
 LAMBDAS: dict[Kind, float] = {"synthetic": linear.LAMBDA_SYNTHETIC, "recorded": linear.LAMBDA_RECORDED}
 _PHASES = 3
@@ -101,10 +99,10 @@ def _run_batch(pgvs: Sequence[float], batch: tuple[tuple[Kind, Component], int])
     own_pgv, lam = peak_velocity(ground), LAMBDAS[kind]
     systems = [
         RcBuilding(storeys, yield_coefficient=strength, unloading_exponent=exponent).system()
-        for strength, exponent in product(YIELD_COEFFICIENTS, EXPONENTS)
+        for strength, exponent in product(YIELD_COEFFICIENTS, formula.EXPONENTS)
     ]
     spectra = {
-        period: (rc_formula.average_sv(ground, period), linear.demand_of(ground, period))
+        period: (formula.average_sv(ground, period), linear.demand_of(ground, period))
         for period in {system.yield_period for system in systems}
     }
     cases = list(product(systems, pgvs))
@@ -127,7 +125,7 @@ def _run_batch(pgvs: Sequence[float], batch: tuple[tuple[Kind, Component], int])
                 ave_sv=ave_sv,
                 time_history=peak,
                 ductility=peak / unit,
-                formula=rc_formula.peak_displacement(ave_sv, system),
+                formula=formula.peak_displacement(ave_sv, system),
                 linearisation=point,
                 eq6=None if point is None else linear.short_form(demand, system, point / unit),
                 eq11=None if point is None else linear.short_form(demand, system, point / unit, lam),

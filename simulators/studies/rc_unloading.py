@@ -7,9 +7,9 @@ from dataclasses import asdict
 import numpy as np
 
 from shm.structures.rc import linearisation as linear
-from shm.structures.rc.formula import unloading_factor
+from shm.structures.rc.formula import EXPONENTS, unloading_factor
 from simulators.studies import rc_figures
-from simulators.studies.rc_runs import EXPONENTS, Run, by_kind, means, run_all, slope
+from simulators.studies.rc_runs import Run, by_kind, means, run_all, slope
 from simulators.studies.study import Finding, Inputs, Outcome
 
 _SLOPES = {0.4: 0.16, 0.5: 0.181, 0.6: 0.229}  # the paper's figure 5; it gives the first only roughly

@@ -9,7 +9,7 @@ from shm.errors import InputError
 from shm.motion.intensity import peak_velocity
 from shm.motion.record import Array, Component
 from shm.motion.synthesis import scale_to_pgv
-from shm.structures.wood import formula as wood_formula
+from shm.structures.wood import formula
 from shm.structures.wood.history import peak_responses, restoring_force
 from shm.structures.wood.house import WoodHouse
 from simulators.kameda_sugito import Bedrock, SoilFilter, simulate
@@ -117,13 +117,13 @@ def _slope(kind: str, strength: float, responses: Sequence[Row]) -> Row:
     """Least squares through the origin, on the means up to 8 cm (section 4.2)."""
     own = [row for row in responses if (row["wood_type"], row["wall_strength"]) == (kind, strength)]
     points = np.array([(row["pgv"], row["displacement"]) for row in own])
-    pgv, displacement = points[points[:, 1] <= wood_formula.LINEAR_LIMIT].T
+    pgv, displacement = points[points[:, 1] <= formula.LINEAR_LIMIT].T
     fitted = np.unique(pgv).size > 1
     return {
         "wood_type": kind,
         "wall_strength": strength,
         "slope": float(pgv @ displacement / (pgv @ pgv)) if fitted else None,
-        "paper": wood_formula.slope(kind, strength),
+        "paper": formula.slope(kind, strength),
         "correlation": float(np.corrcoef(pgv, displacement)[0, 1]) if fitted else None,
     }
 

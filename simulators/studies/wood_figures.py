@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from shm.motion.record import Array
-from shm.structures.wood import formula as wood_formula
+from shm.structures.wood import formula
 from simulators.studies.study import Row
 
 
@@ -43,8 +43,8 @@ def responses(rows: Sequence[Row]) -> Figure:
     for axes, (kind, own) in zip(figure.subplots(1, len(kinds), sharey=True), kinds.items(), strict=True):
         for name, group in _by(own, "motions").items():
             axes.plot(*100 * _columns(group, "pgv", "displacement"), "o", label=name)
-        axes.axline((0, 0), slope=wood_formula.slope(kind, 1.0), color="k", linestyle="--", label="Eq. 10")
-        axes.axhline(100 * wood_formula.LINEAR_LIMIT, color="grey", linestyle=":", label="Limit of the fit")
+        axes.axline((0, 0), slope=formula.slope(kind, 1.0), color="k", linestyle="--", label="Eq. 10")
+        axes.axhline(100 * formula.LINEAR_LIMIT, color="grey", linestyle=":", label="Limit of the fit")
         axes.set(title=f"{kind}, Cs = 1", xlabel="PGV [cm/s]", xlim=0)
     figure.axes[0].set(ylabel="Mean peak storey displacement [cm]", ylim=0)
     figure.axes[0].legend()
@@ -54,10 +54,10 @@ def responses(rows: Sequence[Row]) -> Figure:
 def slopes(rows: Sequence[Row]) -> Figure:
     """Fig. 17."""
     figure, kinds = Figure(figsize=(12, 4.2), layout="constrained"), _by(rows, "wood_type")
-    strengths = np.linspace(*wood_formula.CALIBRATED_STRENGTHS)
+    strengths = np.linspace(*formula.CALIBRATED_STRENGTHS)
     for axes, (kind, own) in zip(figure.subplots(1, len(kinds), sharey=True), kinds.items(), strict=True):
         axes.plot(*_columns(own, "wall_strength", "slope"), "o", label="Time-histories")
-        axes.plot(strengths, [wood_formula.slope(kind, s) for s in strengths], "k--", label="Eq. 11")
+        axes.plot(strengths, [formula.slope(kind, s) for s in strengths], "k--", label="Eq. 11")
         axes.set(title=kind, xlabel="Wall strength Cs", xlim=0)
     figure.axes[0].set(ylabel="Slope A1 [s]", ylim=0)
     figure.axes[0].legend()

@@ -7,7 +7,7 @@ import typer
 
 from shm.cli import options
 from shm.cli.runner import printable
-from shm.errors import InputError
+from shm.errors import InputError, StoreUnavailable
 
 
 def backup(
@@ -21,7 +21,6 @@ def backup(
     from shm.cluster.assignment import data_directories
     from shm.cluster.backup import back_up
     from shm.config.loader import load_settings
-    from shm.errors import StoreUnavailable
     from shm.store.sqlite.location import DATABASE
 
     data_dir = load_settings(config).data_dir

@@ -12,6 +12,7 @@ from shm.cli.building import ChosenBuilding, takes_building
 from shm.cli.runner import print_json, printable
 from shm.errors import InputError, errors_at, require_range
 from shm.motion.code_spectrum import Soil
+from shm.results.damage import drift_text
 
 Files = Annotated[
     list[Path] | None,
@@ -58,7 +59,6 @@ def capacity(
 
 def _print(result: Capacity, soil: Soil | None) -> None:
     from shm.cli.output.tables import damage_text, new_table, plain_console
-    from shm.results.damage import drift_text
 
     def speed(pgv: float | None) -> str:
         return f"over {result.max_pgv * 100:g}" if pgv is None else f"{pgv * 100:.0f}"

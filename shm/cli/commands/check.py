@@ -9,6 +9,7 @@ import typer
 from shm.cli import options
 from shm.cli.runner import print_json, printable
 from shm.motion.record import DIRECTIONS
+from shm.results.damage import drift_text
 from shm.structures.registry import STRUCTURES, structure_of
 
 if TYPE_CHECKING:
@@ -68,7 +69,6 @@ def _checked(building: "BuildingSettings") -> CheckedBuilding:
 
 def _print(buildings: list[CheckedBuilding]) -> None:
     from shm.cli.output.tables import new_table, plain_console
-    from shm.results.damage import drift_text
 
     table = new_table("Building", "Structure", "Period x, y (s)", "Thresholds", "Sensors", text_columns=5)
     for building in buildings:

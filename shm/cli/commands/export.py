@@ -9,7 +9,7 @@ import typer
 
 from shm.cli import options
 from shm.cli.runner import printable
-from shm.errors import InputError
+from shm.errors import InputError, StoreUnavailable
 from shm.formats import export as waveforms
 from shm.formats.export import WaveformFormat
 from shm.motion.record import Record
@@ -43,7 +43,6 @@ def export(
 @contextmanager
 def reading(path: Path) -> Iterator["Store"]:
     """The store of a service that may be running."""
-    from shm.errors import StoreUnavailable
     from shm.store.sqlite.store import SqliteStore
 
     try:

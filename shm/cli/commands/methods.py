@@ -4,6 +4,7 @@ from shm.cli import options
 from shm.cli.building import ChosenBuilding, takes_building
 from shm.cli.runner import print_json, printable
 from shm.errors import errors_at
+from shm.results.damage import drift_text
 from shm.structures.rc.building import require_rc
 from shm.structures.rc.methods import DirectionMethods, Methods, compare_methods
 
@@ -29,7 +30,6 @@ def methods(
 
 def _print(result: Methods) -> None:
     from shm.cli.output.tables import new_table, plain_console
-    from shm.results.damage import drift_text
 
     console = plain_console()
     for d in result.directions:

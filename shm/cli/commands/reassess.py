@@ -8,7 +8,7 @@ import typer
 
 from shm.cli import options
 from shm.cli.runner import print_json, printable
-from shm.errors import InputError
+from shm.errors import InputError, StoreUnavailable
 
 
 def reassess(
@@ -23,7 +23,6 @@ def reassess(
     from shm.alerts.rules import alerts_for
     from shm.cluster.assignment import holding
     from shm.config.loader import load_settings
-    from shm.errors import StoreUnavailable
     from shm.history import reassessment
     from shm.history.commit import Recorder
     from shm.store.sqlite.location import open_store

@@ -12,7 +12,7 @@ DISPLACEMENT_COEFFICIENT = 0.16
 BAND = (0.9, 1.1)  # of the yield period
 _BAND_POINTS = 31
 
-_EXPONENTS = (0.4, 0.5, 0.6)
+EXPONENTS = (0.4, 0.5, 0.6)  # the three γ that the papers give figures for
 _UNLOADING_FACTORS = (1.00, 1.15, 1.40)
 
 _CALIBRATED_STOREYS = (3, 11)
@@ -38,8 +38,8 @@ def average_sv(ground: Component, yield_period: float) -> float:
 
 def unloading_factor(unloading_exponent: float) -> float:
     """φ, interpolated between the three published γ."""
-    require_range("unloading_exponent", unloading_exponent, _EXPONENTS[0], _EXPONENTS[-1])
-    return float(np.interp(unloading_exponent, _EXPONENTS, _UNLOADING_FACTORS))
+    require_range("unloading_exponent", unloading_exponent, EXPONENTS[0], EXPONENTS[-1])
+    return float(np.interp(unloading_exponent, EXPONENTS, _UNLOADING_FACTORS))
 
 
 def peak_displacement(ave_sv: float, system: EquivalentSystem) -> float:

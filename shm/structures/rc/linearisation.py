@@ -12,13 +12,13 @@ from shm.errors import require_range
 from shm.motion.record import Array, Component
 from shm.motion.spectra import response_spectrum
 from shm.structures.rc.building import EquivalentSystem
+from shm.structures.rc.formula import EXPONENTS
 
 INITIAL_DAMPING = 0.05
 LAMBDA_SYNTHETIC = 24.0  # λ of eq. 10, for code-spectrum motions
 LAMBDA_RECORDED = 4.0
 HIGHEST_DUCTILITY = 100.0
 
-_EXPONENTS = (0.4, 0.5, 0.6)
 _DAMPING_GROWTH = (0.250, 0.175, 0.050)  # β1, the 2020 paper's eq. 8
 _AVERAGED_DUCTILITIES = np.linspace(1, 5, 41)
 _SEARCHED_DUCTILITIES = np.geomspace(1, HIGHEST_DUCTILITY, 480)  # Teq in steps of 0.5%
@@ -48,8 +48,8 @@ def demand_of(ground: Component, yield_period: float) -> Demand:
 
 def damping_growth(unloading_exponent: float) -> float:
     """β1, interpolated between the three published γ."""
-    require_range("unloading_exponent", unloading_exponent, _EXPONENTS[0], _EXPONENTS[-1])
-    return float(np.interp(unloading_exponent, _EXPONENTS, _DAMPING_GROWTH))
+    require_range("unloading_exponent", unloading_exponent, EXPONENTS[0], EXPONENTS[-1])
+    return float(np.interp(unloading_exponent, EXPONENTS, _DAMPING_GROWTH))
 
 
 def equivalent_damping(ductility: Array, unloading_exponent: float) -> Array:
@@ -86,7 +86,7 @@ def response_point(demand: Demand, system: EquivalentSystem) -> float | None:
 
 def short_form(demand: Demand, system: EquivalentSystem, ductility: float, lam: float | None = None) -> float:
     """δ [m] of eq. 6, or with ``lam`` of eq. 11, with Teq at ``ductility``. γ counts only after yield."""
-    exponent = system.unloading_exponent if ductility >= 1 else _EXPONENTS[0]
+    exponent = system.unloading_exponent if ductility >= 1 else EXPONENTS[0]
     return mean_coefficient(exponent, lam) * system.yield_period * demand.at(ductility)
 
 

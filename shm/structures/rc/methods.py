@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 from shm.motion.base import usable_motions
 from shm.motion.record import Component, Record
-from shm.structures.rc import damping
-from shm.structures.rc import formula as rc_formula
+from shm.structures.rc import damping, formula
 from shm.structures.rc import linearisation as linear
 from shm.structures.rc.building import RcBuilding, require_rc
 from shm.structures.rc.history import responses
@@ -53,7 +52,7 @@ def compare_methods(record: Record, building: RcBuilding) -> Methods:
     motions, caveats = usable_motions(record)
     directions = tuple(_direction(building, name, ground) for name, ground in motions.items())
     for d in directions:
-        caveats += rc_formula.range_caveats(building.storeys, d.name, d.yield_period, d.formula.ductility)
+        caveats += formula.range_caveats(building.storeys, d.name, d.yield_period, d.formula.ductility)
     return Methods(directions, tuple(dict.fromkeys(map(str, caveats))))
 
 
@@ -62,7 +61,7 @@ def _direction(building: RcBuilding, name: str, ground: Component) -> DirectionM
     demand = linear.demand_of(ground, system.yield_period)
     point = linear.response_point(demand, system)
     (response,) = responses([(system, 1.0)], ground)
-    ave_sv = rc_formula.average_sv(ground, system.yield_period)
+    ave_sv = formula.average_sv(ground, system.yield_period)
 
     def estimate(displacement: float) -> Estimate:
         return Estimate(displacement, displacement / system.height, displacement / system.yield_displacement)
@@ -76,7 +75,7 @@ def _direction(building: RcBuilding, name: str, ground: Component) -> DirectionM
         name=name,
         component=ground.label,
         yield_period=system.yield_period,
-        formula=estimate(rc_formula.peak_displacement(ave_sv, system)),
+        formula=estimate(formula.peak_displacement(ave_sv, system)),
         linearisation=None if point is None else estimate(point),
         short_form=short_form(None),
         short_form_synthetic=short_form(linear.LAMBDA_SYNTHETIC),

@@ -11,11 +11,11 @@ from shm.errors import InputError, require_range
 from shm.motion.record import DIRECTIONS, Array
 from shm.motion.units import GRAVITY
 from shm.structures.parameters import PerDirection, in_direction, per_storey, require_each_direction
-from shm.structures.storeys import ai_factor
+from shm.structures.storeys import ai_factor, carried
 
 # A: built before 1950; B: until 1981; C: since. The digit is the number of storeys.
 WOOD_TYPES = ("A-1", "A-2", "B-1", "C-1", "B-2", "C-2")
-STOREY_HEIGHT = 2.7  # m
+USUAL_STOREY_HEIGHT = 2.7  # m
 REFERENCE_DRIFT = 1 / 120  # at which strength is given
 DESIGN_COEFFICIENT = 0.2  # base shear over weight at Cs = 1, eq. 9
 
@@ -41,7 +41,7 @@ class WoodHouse:
     wood_type: str
     wall_strength: PerDirection
     _: KW_ONLY
-    storey_height: float | Sequence[float] = STOREY_HEIGHT
+    storey_height: float | Sequence[float] = USUAL_STOREY_HEIGHT
 
     def __post_init__(self) -> None:
         require_wood_type(self.wood_type)
@@ -72,11 +72,11 @@ class WoodHouse:
 
     def strengths(self, direction: str = "x") -> Array:
         """Storey shears at a drift of 1/120 [N] for each m² of plan; by Ai since 1981, uniform before."""
-        carried = np.cumsum(self.masses[::-1])[::-1]
+        above = carried(self.masses)
         coefficients = np.full(self.storeys, DESIGN_COEFFICIENT * in_direction(self.wall_strength, direction))
         if self.wood_type.startswith("C"):
-            coefficients *= ai_factor(carried / carried[0], _CODE_PERIOD * sum(self.storey_heights))
-        return np.asarray(coefficients * carried * GRAVITY)
+            coefficients *= ai_factor(above / above[0], _CODE_PERIOD * sum(self.storey_heights))
+        return np.asarray(coefficients * above * GRAVITY)
 
     def stiffness_matrix(self, direction: str = "x") -> Array:
         """The floors' initial stiffness [N/m] for each m² of plan."""

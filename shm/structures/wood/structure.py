@@ -9,12 +9,11 @@ from shm.caveats import Caveat, caveat
 from shm.motion.record import Array, Component
 from shm.results.assessment import Answer, Direction
 from shm.results.damage import PRESETS, DamageScale
-from shm.structures import parameters as shared
-from shm.structures.parameters import Parameter, in_direction
+from shm.structures.parameters import STOREY_HEIGHT, Parameter, in_direction
 from shm.structures.protocol import History, Runs, Scatter, Structure
 from shm.structures.uncertainty import Draw
 from shm.structures.wood import formula, history
-from shm.structures.wood.house import STOREY_HEIGHT, STRENGTH_LIMITS, WOOD_TYPES, WoodHouse
+from shm.structures.wood.house import STRENGTH_LIMITS, USUAL_STOREY_HEIGHT, WOOD_TYPES, WoodHouse
 
 _HEIGHT_TOLERANCE = 0.15  # how far a storey may be from the paper's, as a share of it, without a warning
 _AGES = {"A": "built before 1950", "B": "built from 1950 to 1981", "C": "built since 1981"}
@@ -41,7 +40,7 @@ class Wood(Structure[WoodHouse]):
             "Wall quantity over the code's requirement",
             "For a house built before 1981, divide that ratio by 1.4.",
         ),
-        replace(shared.STOREY_HEIGHT, label=None),
+        replace(STOREY_HEIGHT, label=None),
     )
     by_storey = True
 
@@ -68,8 +67,8 @@ class Wood(Structure[WoodHouse]):
             found.append(
                 caveat("strength_uncalibrated", direction=direction.name, strength=strength, used=fitted)
             )
-        height = max(house.storey_heights, key=lambda height: abs(height - STOREY_HEIGHT))
-        if abs(height / STOREY_HEIGHT - 1) > _HEIGHT_TOLERANCE:
+        height = max(house.storey_heights, key=lambda height: abs(height - USUAL_STOREY_HEIGHT))
+        if abs(height / USUAL_STOREY_HEIGHT - 1) > _HEIGHT_TOLERANCE:
             found.append(caveat("height_uncalibrated", height=height))
         answers = (direction.formula, direction.time_history)
         if any(item and item.displacement > formula.LINEAR_LIMIT for item in answers):

@@ -11,7 +11,7 @@ from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from shm.i18n import Language, Words
-from shm.results.damage import LEVELS, URGENCY, at_least, drift_text
+from shm.results.damage import LEVELS, at_least, drift_text
 from shm.version import __version__
 
 _POLICY = (
@@ -66,7 +66,6 @@ def _environment(language: Language) -> Environment:
     environment.globals |= {
         "_": Words(language),
         "LEVELS": LEVELS,
-        "URGENCY": URGENCY,
         "at_least": at_least,
         "now": lambda: datetime.now(UTC),
         "version": __version__,
