@@ -87,7 +87,6 @@ class InfluxStore:
         return latest
 
     def revisions(self, event_id: str) -> list[StoredAssessment]:
-        """Every final revision of an event, oldest first."""
         revisions = [from_json(row["json"], StoredAssessment) for row in self._attached("revision", event_id)]
         return sorted(revisions, key=lambda assessment: assessment.revision)
 

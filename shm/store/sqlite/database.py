@@ -2,7 +2,7 @@
 
 import sqlite3
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -131,3 +131,20 @@ class Database:
             yield
         except (sqlite3.Error, OSError) as error:
             raise StoreUnavailable(f"{self._path}: {error}") from error
+
+
+class Queue:
+    """A table of rows that wait to be sent, whose senders are woken when more arrive."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._listeners: dict[str, Callable[[], None]] = {}
+
+    def listen(self, receiver: str, listener: Callable[[], None]) -> None:
+        self._listeners[receiver] = listener
+
+    def announce(self, receivers: Iterable[str]) -> None:
+        """Tell the listeners of these channels or recipients that rows were committed."""
+        for receiver in receivers:
+            if listener := self._listeners.get(receiver):
+                listener()

@@ -1,7 +1,7 @@
 """The alerts' outbox. A row stays after it is sent, as the log and as the memory of who was told what."""
 
 import sqlite3
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Literal
@@ -11,7 +11,7 @@ from shm.results.damage import Damage
 from shm.store.encoding import from_json, to_json
 from shm.store.entries import Page
 from shm.store.paging import Position, page, read_cursor, require_limit, to_microseconds
-from shm.store.sqlite.database import Database
+from shm.store.sqlite.database import Queue
 
 Kind = Literal["assessment", "sensors", "heartbeat", "test"]
 Reason = Literal["crossed", "worsened", "final", "revised", "lowered"]
@@ -51,14 +51,7 @@ class Parcel:
     body: str
 
 
-class Deliveries:
-    def __init__(self, database: Database) -> None:
-        self._database = database
-        self._listeners: dict[str, Callable[[], None]] = {}
-
-    def listen(self, recipient: str, listener: Callable[[], None]) -> None:
-        self._listeners[recipient] = listener
-
+class Deliveries(Queue):
     def add(self, transaction: sqlite3.Connection, parcels: Iterable[Parcel]) -> None:
         """An id that is already there is passed over."""
         for parcel in parcels:
@@ -69,12 +62,6 @@ class Deliveries:
                 "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (id) DO NOTHING",
                 (d.id, d.recipient, d.kind, d.building, d.event, time, d.state, to_json(d), parcel.body),
             )
-
-    def announce(self, parcels: Iterable[Parcel]) -> None:
-        """Tell the recipients' listeners that rows were committed."""
-        for recipient in {parcel.delivery.recipient for parcel in parcels}:
-            if listener := self._listeners.get(recipient):
-                listener()
 
     def update(self, deliveries: Sequence[Delivery]) -> None:
         rows = [(delivery.state, to_json(delivery), delivery.id) for delivery in deliveries]

@@ -2,12 +2,12 @@
 
 import sqlite3
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 from typing import NamedTuple
 
-from shm.store.sqlite.database import Database
+from shm.store.sqlite.database import Queue
 
 _BATCH_BYTES = 8_000_000  # a backlog of waveforms must not be read into memory all at once
 
@@ -25,15 +25,8 @@ class Row(NamedTuple):
     payload: bytes
 
 
-class Outbox:
+class Outbox(Queue):
     """The queues of all channels, in the store's database."""
-
-    def __init__(self, database: Database) -> None:
-        self._database = database
-        self._listeners: dict[str, Callable[[], None]] = {}
-
-    def listen(self, channel: str, listener: Callable[[], None]) -> None:
-        self._listeners[channel] = listener
 
     def add(self, transaction: sqlite3.Connection, outgoing: Iterable[Outgoing]) -> None:
         now = time.time_ns() // 1000
@@ -41,12 +34,6 @@ class Outbox:
         transaction.executemany(
             "INSERT INTO outbox (channel, payload, perishable_since) VALUES (?, ?, ?)", rows
         )
-
-    def announce(self, channels: Iterable[str]) -> None:
-        """Tell the channels' listeners that rows were committed."""
-        for channel in channels:
-            if listener := self._listeners.get(channel):
-                listener()
 
     def pending(self, channel: str) -> int:
         return int(self._database.rows("SELECT count(*) FROM outbox WHERE channel = ?", channel)[0][0])

@@ -103,7 +103,7 @@ class SqliteStore:
                 else:
                     _write_health(connection, entry)
             self.outbox.add(connection, queued)
-        self.deliveries.announce(parcels)
+        self.deliveries.announce({parcel.delivery.recipient for parcel in parcels})
         self.outbox.announce({row.channel for row in queued})
 
     def event(self, event_id: str) -> StoredAssessment | None:
@@ -139,7 +139,6 @@ class SqliteStore:
         return self._assessments(query)
 
     def revisions(self, event_id: str) -> list[StoredAssessment]:
-        """Every final revision of an event, oldest first."""
         query = "SELECT assessment FROM revisions WHERE event = ? ORDER BY revision"
         return self._assessments(query, event_id)
 
