@@ -4,30 +4,25 @@ numba's cache watches only the file that defines a kernel, so keep a kernel and 
 """
 
 from collections.abc import Callable
-from typing import ParamSpec, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
 
-P = ParamSpec("P")
-R = TypeVar("R")
+F = TypeVar("F", bound=Callable[..., Any])
 
 
-def kernel(function: Callable[P, R]) -> Callable[P, R]:
-    """Compile with IEEE arithmetic, for code that may meet NaN."""
-    return cast(Callable[P, R], numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+def _compiler(**options: bool) -> Callable[[F], F]:
+    return cast(Callable[[F], F], numba.njit(error_model="numpy", **options))
 
 
-def brief_kernel(function: Callable[P, R]) -> Callable[P, R]:
-    """For microseconds of work: it keeps the GIL, which would cost more to win back from a busy thread."""
-    return cast(Callable[P, R], numba.njit(cache=True, error_model="numpy")(function))
+kernel = _compiler(cache=True, nogil=True)
+"""Compile with IEEE arithmetic, for code that may meet NaN."""
 
+brief_kernel = _compiler(cache=True)
+"""For microseconds of work: it keeps the GIL, which would cost more to win back from a busy thread."""
 
-def vector_kernel(function: Callable[P, R]) -> Callable[P, R]:
-    """Compile so that loops can use SIMD. The input must be finite."""
-    compiler = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=True)
-    return cast(Callable[P, R], compiler(function))
+vector_kernel = _compiler(cache=True, nogil=True, fastmath=True)
+"""Compile so that loops can use SIMD. The input must be finite."""
 
-
-def inlined(function: Callable[P, R]) -> Callable[P, R]:
-    """The body of a SIMD loop. LLVM inlines it, as numba's inlining leaves reference counts behind."""
-    return cast(Callable[P, R], numba.njit(forceinline=True, error_model="numpy", fastmath=True)(function))
+inlined = _compiler(forceinline=True, fastmath=True)
+"""The body of a SIMD loop. LLVM inlines it, as numba's inlining leaves reference counts behind."""
