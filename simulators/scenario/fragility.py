@@ -28,21 +28,15 @@ _PERIODS = np.geomspace(0.02, 50.0, 800)  # s
 _DEVIATES = np.array([NormalDist().inv_cdf((share + 0.5) / 200) for share in range(200)])
 
 
-@dataclass(frozen=True, eq=False)
-class UnitSpectrum:
-    """Sv over PGV at 5% damping."""
-
-    ratios: Array
-
-    def average_sv(self, yield_period: float) -> float:
-        """aveSv [m/s] at a PGV of 1 m/s."""
-        periods = rc_formula.band_periods(yield_period)
-        return rc_formula.band_average(periods, np.interp(periods, _PERIODS, self.ratios))
+def unit_average_sv(spectrum: Array, yield_period: float) -> float:
+    """aveSv [m/s] at a PGV of 1 m/s, from ``code_unit_spectrum``."""
+    periods = rc_formula.band_periods(yield_period)
+    return rc_formula.band_average(periods, np.interp(periods, _PERIODS, spectrum))
 
 
-def code_unit_spectrum() -> UnitSpectrum:
-    """The mean over code-spectrum motions on medium ground."""
-    return UnitSpectrum(np.mean(run_cases(_sv_over_pgv, SEEDS, "Code-spectrum motions"), axis=0))
+def code_unit_spectrum() -> Array:
+    """Sv at 5% damping over PGV, as the mean of code-spectrum motions on medium ground."""
+    return np.asarray(np.mean(run_cases(_sv_over_pgv, SEEDS, "Code-spectrum motions"), axis=0))
 
 
 def _sv_over_pgv(seed: int) -> Array:
@@ -68,7 +62,7 @@ class Stock(ABC, Generic[B]):
         return np.exp(deviation * _DEVIATES - deviation**2 / 2) if deviation else np.ones(1)
 
     @abstractmethod
-    def limit_pgvs(self, spectrum: UnitSpectrum | None) -> Array:
+    def limit_pgvs(self, spectrum: Array | None) -> Array:
         """[m/s]: a row for each equally likely strength, a column for each level."""
 
     @abstractmethod
@@ -76,7 +70,7 @@ class Stock(ABC, Generic[B]):
 
 
 class Houses(Stock[WoodHouse]):
-    def limit_pgvs(self, spectrum: UnitSpectrum | None) -> Array:
+    def limit_pgvs(self, spectrum: Array | None) -> Array:
         strengths = in_direction(self.building.wall_strength, "x") * self._factors()
         slopes = np.array([wood_formula.slope(self.building.wood_type, strength) for strength in strengths])
         return np.outer(USUAL_STOREY_HEIGHT / slopes, PRESETS["wood"].limits)
@@ -89,11 +83,11 @@ class Houses(Stock[WoodHouse]):
 
 
 class Frames(Stock[RcBuilding]):
-    def limit_pgvs(self, spectrum: UnitSpectrum | None) -> Array:
+    def limit_pgvs(self, spectrum: Array | None) -> Array:
         assert spectrum is not None
         system = self.building.system()
         systems = (replace(system, yield_coefficient=system.yield_coefficient * f) for f in self._factors())
-        unit_svs = np.array([spectrum.average_sv(each.yield_period) for each in systems])
+        unit_svs = np.array([unit_average_sv(spectrum, each.yield_period) for each in systems])
         return np.outer(1 / unit_svs, _limit_average_svs(system))
 
     def warning(self) -> str | None:

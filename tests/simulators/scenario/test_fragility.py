@@ -6,7 +6,14 @@ from shm.results.damage import LEVELS, PRESETS
 from shm.structures.rc import formula as rc_formula
 from shm.structures.rc.building import RcBuilding
 from shm.structures.wood.house import WoodHouse
-from simulators.scenario.fragility import SEEDS, Frames, Houses, code_unit_spectrum, level_shares
+from simulators.scenario.fragility import (
+    SEEDS,
+    Frames,
+    Houses,
+    code_unit_spectrum,
+    level_shares,
+    unit_average_sv,
+)
 
 
 @pytest.fixture(scope="module")
@@ -31,7 +38,7 @@ def test_wood_shares_match_sampling():
 
 def test_the_unit_spectrum_gives_the_motions_own_average_sv(spectrum):
     direct = [rc_formula.average_sv(scale_to_pgv(synthesize(seed=seed), 1), 1.05) for seed in SEEDS]
-    assert spectrum.average_sv(1.05) == pytest.approx(np.mean(direct), rel=0.002)
+    assert unit_average_sv(spectrum, 1.05) == pytest.approx(np.mean(direct), rel=0.002)
 
 
 @pytest.mark.parametrize("yield_drift", [1 / 150, 1 / 110])  # the second puts a limit inside φ's jump
@@ -39,6 +46,8 @@ def test_rc_levels_are_those_of_the_formula(spectrum, yield_drift):
     building = RcBuilding(7, yield_coefficient=0.4, unloading_exponent=0.6, yield_drift=yield_drift)
     system, limits = building.system(), Frames(building).limit_pgvs(spectrum)
     for pgv in np.linspace(0, 2.5, 200):
-        displacement = rc_formula.peak_displacement(pgv * spectrum.average_sv(system.yield_period), system)
+        displacement = rc_formula.peak_displacement(
+            pgv * unit_average_sv(spectrum, system.yield_period), system
+        )
         level = PRESETS["rc"].level(displacement / system.height)
         assert level_shares(limits, pgv, 0, 0).tolist() == [each == level for each in LEVELS]
