@@ -12,8 +12,6 @@ from shm.cli.runner import printable
 from shm.errors import InputError, StoreUnavailable
 from shm.formats import export as waveforms
 from shm.formats.export import WaveformFormat
-from shm.motion.record import Record
-from shm.results.assessment import Assessment
 
 if TYPE_CHECKING:
     from shm.store.protocol import Store
@@ -34,7 +32,14 @@ def export(
 
     if output.suffix.lower() not in _FORMATS:
         raise InputError(f"{output}: the name gives the format; end it in .csv or .mseed")
-    event, record = _stored(holding(load_settings(config), printable(event_id)).data_dir / DATABASE, event_id)
+    path = holding(load_settings(config), printable(event_id)).data_dir / DATABASE
+    with reading(path) as store:
+        event, record = store.event(printable(event_id)), store.waveform(printable(event_id))
+    if event is None:
+        raise InputError(f"{path}: there is no event {event_id!r}; /api/v1/events lists them")
+    if record is None:
+        cure = " until it is final" if event.status == "provisional" else ""
+        raise InputError(f"{path}: the event {event_id!r} has no waveform{cure}")
     write_new(output, waveforms.export(record, _FORMATS[output.suffix.lower()], sensor))
     for warning in event.warnings:  # the file holds samples alone, and not every fault shows in them
         typer.echo(f"Warning: {printable(warning)}", err=True)
@@ -50,17 +55,6 @@ def reading(path: Path) -> Iterator["Store"]:
             yield store
     except StoreUnavailable as error:
         raise InputError(f"{error}; give the --config of a service that has run, as its user") from None
-
-
-def _stored(path: Path, event_id: str) -> tuple[Assessment, Record]:
-    with reading(path) as store:
-        event, record = store.event(printable(event_id)), store.waveform(printable(event_id))
-    if event is None:
-        raise InputError(f"{path}: there is no event {event_id!r}; /api/v1/events lists them")
-    if record is None:
-        cure = " until it is final" if event.status == "provisional" else ""
-        raise InputError(f"{path}: the event {event_id!r} has no waveform{cure}")
-    return event, record
 
 
 def write_new(path: Path, data: bytes) -> None:
