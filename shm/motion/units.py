@@ -19,9 +19,14 @@ _SPELLINGS = {" ": "", "²": "2", "^": "", "**": "", "sec": "s", "/s/s": "/s2", 
 
 def unit_scale(unit: str) -> float:
     """m/s² per ``unit``, which may be spelled as in ``m/s^2``, ``cm/sec/sec`` or ``Gal``."""
+    if scale := known_scale(unit):
+        return scale
+    raise InputError(f"{unit!r} is not a unit of acceleration; use one of {', '.join(_SCALES)}")
+
+
+def known_scale(unit: str) -> float | None:
+    """As ``unit_scale``, but None for anything that is not a unit of acceleration."""
     key = unit.lower()
     for written, plain in _SPELLINGS.items():
         key = key.replace(written, plain)
-    if key not in _SCALES:
-        raise InputError(f"{unit!r} is not a unit of acceleration; use one of {', '.join(_SCALES)}")
-    return _SCALES[key]
+    return _SCALES.get(key)

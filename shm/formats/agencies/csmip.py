@@ -2,13 +2,12 @@
 
 import re
 
-from shm.errors import InputError
 from shm.formats.agencies import fixed_channel
 from shm.formats.agencies.fixed_channel import DECIMAL
 from shm.formats.agencies.fixed_width import Block, Cursor, Layout, opening
 from shm.formats.source import Hints, Source
 from shm.motion.record import Array, Component
-from shm.motion.units import GRAVITY, unit_scale
+from shm.motion.units import GRAVITY, known_scale
 
 NAME = "CSMIP V1 or V2"
 
@@ -101,10 +100,9 @@ def _pairs(cursor: Cursor, text: list[str], top: int) -> tuple[float, Array]:
 
 
 def _scale(cursor: Cursor, unit: str, line: int) -> float:
-    try:
-        return GRAVITY / 10 if unit.lower() == "g/10" else unit_scale(unit)
-    except InputError:
-        raise cursor.damaged(f"{unit!r} is not a unit of acceleration", line) from None
+    if scale := GRAVITY / 10 if unit.lower() == "g/10" else known_scale(unit):
+        return scale
+    raise cursor.damaged(f"{unit!r} is not a unit of acceleration", line)
 
 
 def _start(cursor: Cursor, text: list[str], top: int, integers: Block) -> float | None:

@@ -4,10 +4,9 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from shm.errors import InputError
 from shm.formats import labels
 from shm.formats.source import plain
-from shm.motion.units import unit_scale
+from shm.motion.units import known_scale
 
 
 def _any_of(words: str, japanese: str) -> re.Pattern[str]:
@@ -117,7 +116,4 @@ def stated_scale(titles: Iterable[str]) -> float | None:
 
 def _scale(unit: str) -> float | None:
     unit = unit.replace("\u2215", "/").replace("ガル", "gal")
-    try:
-        return unit_scale(re.sub(r"^([cm]?m)[ ·*._]?s(\^?-)?2$", r"\1/s2", unit))
-    except InputError:
-        return None
+    return known_scale(re.sub(r"^([cm]?m)[ ·*._]?s(\^?-)?2$", r"\1/s2", unit))

@@ -8,10 +8,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from shm.errors import InputError
 from shm.formats.headed import AGAIN
 from shm.formats.source import Source
-from shm.motion.units import unit_scale
+from shm.motion.units import known_scale
 
 _SMALL_UNITS = {"nm/s**2": 1e-9, "um/s**2": 1e-6}
 
@@ -31,10 +30,8 @@ class Response:
     @property
     def scale(self) -> float | None:
         """m/s² per count, if this is an accelerometer."""
-        try:
-            return (_SMALL_UNITS.get(self.unit.lower()) or unit_scale(self.unit)) / self.sensitivity
-        except InputError:
-            return None
+        per_unit = _SMALL_UNITS.get(self.unit.lower()) or known_scale(self.unit)
+        return per_unit / self.sensitivity if per_unit else None
 
 
 def recognises(source: Source) -> bool:

@@ -6,7 +6,7 @@ import warnings
 import msgspec
 import numpy as np
 
-from shm.formats.wire.payload import AXES, RATES, Malformed, Packet, checked, require_size, stack
+from shm.formats.wire.payload import AXES, RATES, Axes, Malformed, Packet, checked, require_size, stack
 
 OPENEEW_TOPICS = ("iot-2/type/OpenEEW/id/+/evt/trace/fmt/json", "iot-2/evt/status/fmt/json")
 _GAL = 0.01
@@ -16,19 +16,13 @@ _SEED_AXES = {"E": 0, "1": 0, "X": 0, "N": 1, "2": 1, "Y": 1, "Z": 2, "3": 2}
 _ACCELEROMETERS = ("N", "G", "L")
 
 
-class _Trace(msgspec.Struct):
-    x: list[float] | None = None
-    y: list[float] | None = None
-    z: list[float] | None = None
-
-
-class OpenEewMessage(_Trace, kw_only=True):
+class OpenEewMessage(Axes, kw_only=True):
     """The archive form has the axes and ``sr``; the firmware form has ``traces``, and whole seconds."""
 
     device_id: str | int
     device_t: float
     sr: float | None = None
-    traces: list[_Trace] | None = None
+    traces: list[Axes] | None = None
 
     def packet(self, rate: float, now: float) -> Packet:
         """``rate`` [Hz] is used if the message has none. ``device_t`` is the time of the last sample."""

@@ -43,13 +43,16 @@ class Packet:
     """``t`` is known only to a second."""
 
 
-class _Message(msgspec.Struct):
-    t: float
-    rate: float
-    unit: str
+class Axes(msgspec.Struct):
     x: list[float] | None = None
     y: list[float] | None = None
     z: list[float] | None = None
+
+
+class _Message(Axes, kw_only=True):
+    t: float
+    rate: float
+    unit: str
     drill: bool = False
 
 
