@@ -6,7 +6,6 @@ from functools import lru_cache
 from typing import Annotated
 
 from fastapi import APIRouter, File, Request, Response
-from fastapi.responses import HTMLResponse
 from markupsafe import Markup
 
 from shm.config.settings import Settings
@@ -19,13 +18,9 @@ from shm.structures.registry import STRUCTURES, required
 from shm.web.api.events import require_event
 from shm.web.api.uploads import Upload, assessed_record
 from shm.web.pages.event_view import details, report, title_of
-from shm.web.pages.rendering import page, words_for
+from shm.web.pages.rendering import html_response, page, words_for
 
-_REPORT_HEADERS = {
-    "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; img-src data:",
-    "Cache-Control": "no-store",
-    "X-Content-Type-Options": "nosniff",
-}
+_REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 _TIME_SERVED = re.compile(rb'<p id="offline".*?</p>', re.DOTALL)
 
 
@@ -57,7 +52,7 @@ def event_pages(settings: Settings, store: Store) -> APIRouter:
         html = report(
             of_event(store, event), language, title_of(settings, event), worse_standing(store, event)
         )
-        return HTMLResponse(html, headers=_REPORT_HEADERS)
+        return html_response(html, _REPORT_POLICY)
 
     @router.get("/assess")
     def assess_page(request: Request) -> Response:

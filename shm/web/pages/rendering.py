@@ -17,6 +17,7 @@ from shm.version import __version__
 _POLICY = (
     "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
 )
+_HEADERS = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
 _YEAR = 365 * 86400
 
 
@@ -28,15 +29,14 @@ def words_for(request: Request) -> Words:
 
 def page(request: Request, template: str, status: int = 200, **values: Any) -> HTMLResponse:
     language = words_for(request).language
-    headers = {
-        "Content-Security-Policy": _POLICY,
-        "Cache-Control": "no-store",
-        "X-Content-Type-Options": "nosniff",
-    }
-    response = HTMLResponse(render(template, language, request=request, **values), status, headers)
+    response = html_response(render(template, language, request=request, **values), _POLICY, status)
     if "lang" in request.query_params:
         response.set_cookie("lang", language, max_age=_YEAR, samesite="lax")
     return response
+
+
+def html_response(html: str, policy: str, status: int = 200) -> HTMLResponse:
+    return HTMLResponse(html, status, {"Content-Security-Policy": policy, **_HEADERS})
 
 
 def render(template: str, language: Language, **values: Any) -> str:
