@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from http.client import HTTPException
-from typing import TypeVar
 from urllib.parse import urlencode
 from urllib.request import ProxyHandler, Request, build_opener
 
@@ -12,10 +11,8 @@ import msgspec
 from shm.config.access import read_tokens
 from shm.errors import InputError
 from shm.results.assessment import Assessment
-from shm.store.entries import Page
+from shm.store.entries import Page, T
 from shm.store.notes import Standing
-
-Item = TypeVar("Item")
 
 
 @dataclass(frozen=True)
@@ -46,7 +43,7 @@ class Api:
     def buildings(self) -> list[BuildingState]:
         return self._list("buildings", {}, Page[BuildingState], "its buildings")
 
-    def _list(self, route: str, query: dict[str, str], kind: type[Page[Item]], what: str) -> list[Item]:
+    def _list(self, route: str, query: dict[str, str], kind: type[Page[T]], what: str) -> list[T]:
         page = self._page(route, query, kind, what)
         found = page.items
         while page.next:
@@ -54,7 +51,7 @@ class Api:
             found += page.items
         return found
 
-    def _page(self, route: str, query: dict[str, str], kind: type[Page[Item]], what: str) -> Page[Item]:
+    def _page(self, route: str, query: dict[str, str], kind: type[Page[T]], what: str) -> Page[T]:
         tokens = read_tokens()
         try:
             request = Request(f"{self.url.rstrip('/')}/api/v1/{route}?{urlencode(query)}")

@@ -74,23 +74,21 @@ def with_aftershock(main: Record) -> Record:
     return Record(tuple(joined))
 
 
-def shake(
-    settings: Settings, record: Record, not_before: float, speed: float = 0.0
-) -> dict[VirtualSensor, Readings]:
+def shake(settings: Settings, record: Record, not_before: float, speed: float = 0.0) -> Site:
     """What each working sensor read: dated to be sent now at ``speed``, but not before ``not_before``."""
     read = _staged(settings, record)
     duration = max(readings.end for readings in read.values())
     return dated(read, max(back_dated_start(duration, speed, time.time()), math.ceil(not_before)))
 
 
-def shake_from(settings: Settings, record: Record, start: float) -> dict[VirtualSensor, Readings]:
+def shake_from(settings: Settings, record: Record, start: float) -> Site:
     """For sensors that have been sending until ``start``, and so need hardly any quiet first."""
     skipped = LEAD_IN - 2
     read = {s: r.part(round(skipped * r.rate), r.size) for s, r in _staged(settings, record).items()}
     return dated(read, start - skipped)
 
 
-def _staged(settings: Settings, record: Record) -> dict[VirtualSensor, Readings]:
+def _staged(settings: Settings, record: Record) -> Site:
     read: dict[VirtualSensor, Readings] = {}
     rng = np.random.default_rng(0)
     for building in working(settings):

@@ -27,13 +27,12 @@ def with_floors(base: Record, floors: dict[int, list[str]], read: Callable[[list
     components, caveats = [*base.components], [*base.caveats]
     for floor, names in sorted(floors.items()):
         own, sensor = read(names), f"floor{floor}"
-        placed = Record(tuple(replace(c, floor=floor, sensor=sensor) for c in own.components))
         if not 1 <= sum(not c.vertical for c in own.components) <= 2:
             raise InputError(
                 f"{', '.join(names)}: give floor {floor} one or two horizontal components, "
                 "in the order of the base's (a vertical column is one headed z)"
             )
-        components += placed.components
+        components += [replace(c, floor=floor, sensor=sensor) for c in own.components]
         caveats += [_of_sensor(item, sensor) for item in own.caveats]
     return Record(tuple(components), tuple(caveats))
 
