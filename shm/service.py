@@ -120,7 +120,7 @@ class Service:
             embedded = self._embedded = EmbeddedBroker(settings.mqtt, client_id)
             on_stop(embedded.stop)
             latest = (event for drill in (False, True) for event in store.latest_events(drill=drill).values())
-            store.write([], [retained(event) for event in latest])  # it starts with none retained
+            store.write([], [retained(event) for event in latest])  # a new broker has none retained
         broker = embedded.address if embedded else self._outside_broker()
         self._start_couriers(store, broker, client_id)
 

@@ -12,7 +12,7 @@ from shm.store.sqlite.deliveries import Deliveries
 
 log = logging.getLogger(__name__)
 
-_STOP_SECONDS = 1.0  # for all of them together
+_STOP_SECONDS = 1.0  # to wait for all the dispatchers together
 
 
 class Alerting:

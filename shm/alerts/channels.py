@@ -23,7 +23,7 @@ from shm.store.sqlite.deliveries import Deliveries, Delivery
 
 GATHERING_SECONDS = 2.0  # from an alert to the digest that carries it
 SPACING_SECONDS = 30.0  # between the digests of one earthquake
-URGENT_SPACING_SECONDS = 10.0  # before one with a level that no earlier one had
+URGENT_SPACING_SECONDS = 10.0  # instead, for a digest with a worse level than any sent so far
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class ToProgram:
         self.webhook.post(batch.rows[0], queue.body(batch.rows[0]))
 
     def test(self) -> None:
-        """Sends a drill at a made-up building, as the receiver may read nothing but assessments."""
+        """Send a drill at a made-up building, because the receiver may understand only assessments."""
         now, message_id = datetime.now(UTC), delivery_id(uuid.uuid4())
         sample = Assessment(
             id="shm-alert-test",
@@ -98,7 +98,7 @@ class ToPeople:
         self._notifier.send(self._wording.test(delivery_id(uuid.uuid4())))
 
     def close(self) -> None:
-        """Apprise keeps no connection."""
+        """There is nothing to close, because Apprise keeps no connection."""
 
     def _earthquake(self, queue: Deliveries, row: Delivery) -> list[Delivery]:
         assert row.start
@@ -137,5 +137,5 @@ def _worst(rows: Sequence[Delivery]) -> int:
 
 
 def _within(time: datetime, seconds: float) -> bool:
-    """A clock that was set back holds nothing up."""
+    """Whether ``time`` is in the last ``seconds``. A future one, left by a clock set back, is not."""
     return 0 <= (datetime.now(UTC) - time).total_seconds() < seconds

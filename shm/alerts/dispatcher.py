@@ -13,9 +13,9 @@ from shm.store.sqlite.deliveries import Deliveries, Delivery, State
 
 log = logging.getLogger(__name__)
 
-MOST_REFUSALS = 25  # about ten minutes of them
-_FAILURES_IN_ORDER = 4  # after which a message no longer holds back later ones of its event
-_POLL_SECONDS = 0.5  # for back-offs, digests, and rows from other processes
+MOST_REFUSALS = 25  # of one message before it is given up, which takes about ten minutes
+_FAILURES_IN_ORDER = 4  # after so many, a message no longer holds back later ones of its event
+_POLL_SECONDS = 0.5  # to notice ended back-offs, due digests, and rows from other processes
 
 
 class Dispatcher:
@@ -30,7 +30,7 @@ class Dispatcher:
 
     @property
     def problem(self) -> str | None:
-        """Why something has not been delivered. One that was given up counts until the next gets through."""
+        """Why an alert is undelivered. One that was given up is reported until another is delivered."""
         setback = self._outage or next(iter(self._setbacks.copy().values()), None)
         return setback.error if setback else self._given_up
 
@@ -39,7 +39,7 @@ class Dispatcher:
         self._thread.start()
 
     def ask_to_stop(self) -> None:
-        """It makes a last pass. What is left waits for the next start."""
+        """The thread tries the queue once more and ends. What is left waits for the next start."""
         self._stopping.set()
         self._woken.set()
 
@@ -137,5 +137,5 @@ class Dispatcher:
 
 
 def _safe_text(error: Exception) -> str:
-    """The text of any other exception might hold the URL."""
+    """An error's text for the log. Only our own is quoted, as any other might hold the secret URL."""
     return str(error) if isinstance(error, Undelivered) else f"sending failed with {type(error).__name__}"

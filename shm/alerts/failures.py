@@ -2,7 +2,7 @@
 
 
 class Undelivered(Exception):
-    """The receiver cannot be reached or asks for a pause, so everything for it waits."""
+    """The receiver cannot be reached or asks for a pause, so all its messages wait."""
 
 
 class Mishandled(Undelivered):

@@ -1,4 +1,4 @@
-"""What is said of the service itself: dead and recovered sensors, and the heartbeat."""
+"""Alerts about the service itself: dead and recovered sensors, and the heartbeat."""
 
 import time
 from collections.abc import Callable, Sequence
@@ -46,7 +46,7 @@ class Notices:
     def __init__(self, settings: Settings, store: SqliteStore, healthy: Callable[[], bool]) -> None:
         self._store, self._healthy = store, healthy
         self._started = time.time()
-        self._changed: dict[str, float] = {}  # since when each recipient's sensors have differed
+        self._changed: dict[str, float] = {}  # by recipient: when an unreported change was first seen
         self.reconfigure(settings)
 
     def reconfigure(self, settings: Settings) -> None:

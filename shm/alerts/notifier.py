@@ -37,7 +37,7 @@ class Notifier:
         self._message_id = ""
         self._reached: set[Hashable] = set()
         if self._service_name == "E-Mail":
-            # Apprise forgets between calls which addresses have a message, so a bad one would flood the rest.
+            # Remember who has the message, or each retry for one bad address would mail the others again.
             vars(service).update(is_delivered=self._reached.__contains__, mark_delivered=self._reached.add)
 
     def send(self, message: Message) -> None:

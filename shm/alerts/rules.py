@@ -15,12 +15,12 @@ STRONG_PGA_BEFORE_SILENCE = 0.1  # m/s²; a power cut can take a sensor before t
 
 
 def delivery_id(*parts: object) -> str:
-    """The same for the same parts, in any process."""
+    """A message id that depends only on ``parts``, so every process makes the same one."""
     return "msg_" + hashlib.sha256("\n".join(map(str, parts)).encode()).hexdigest()[:24]
 
 
 def alerts_for(settings: Settings, store: SqliteStore, new: StoredAssessment) -> list[Parcel]:
-    """What storing an assessment calls for. Run it inside the transaction that stores it."""
+    """The alerts to queue for a new assessment. Run it inside the transaction that stores it."""
     building = settings.buildings_by_id.get(new.building)
     recipients = [
         r for r in settings.alerts if building and r.covers(building) and (r.drills or not new.drill)
@@ -33,7 +33,7 @@ def alerts_for(settings: Settings, store: SqliteStore, new: StoredAssessment) ->
     for recipient in recipients:
         key, lowest = recipient.key, recipient.min_damage
         if key not in told and any(old.damage == new.damage and reaches(old, lowest) for old in earlier):
-            continue  # it was added after the event, and this revision changes nothing
+            continue  # the recipient was added after the event, and this revision changes nothing
         if why := _reason(new, lowest, told.get(key)):
             delivery = Delivery(
                 delivery_id(key, new.id, new.revision, new.status, new.damage),
@@ -59,7 +59,7 @@ def reaches(assessment: StoredAssessment, lowest: Damage) -> bool:
 
 
 def _strong(assessment: StoredAssessment) -> bool:
-    """Shaking that the base missed must be taken as strong."""
+    """Whether the shaking was strong. If the base did not record it, it is assumed to have been."""
     ground, codes = assessment.ground, {caveat.code for caveat in assessment.caveats}
     if (ground.pga is None and ground.pgv is None) or codes & {"missed_at_base", "no_base_motion"}:
         return True
@@ -68,7 +68,7 @@ def _strong(assessment: StoredAssessment) -> bool:
 
 
 def _reason(new: StoredAssessment, lowest: Damage, told: Delivery | None) -> Reason | None:
-    """``told`` is the last that this recipient was sent of the event."""
+    """Why to alert, if at all. ``told`` is the recipient's last alert about this event."""
     if told is None or told.damage is None or told.reason == "lowered":
         return "crossed" if reaches(new, lowest) else None
     if new.status == "provisional":

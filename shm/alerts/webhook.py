@@ -62,7 +62,7 @@ class Webhook:
             faults = (text for kind, text in _FAULTS if isinstance(error, kind))
             raise Undelivered(next(faults, "the connection broke")) from None
         with suppress(exceptions.HTTPError, OSError):
-            answer.read(_ANSWER_BYTES, decode_content=False)  # read to its end, it frees the connection
+            answer.read(_ANSWER_BYTES, decode_content=False)  # so that the connection can be reused
         answer.close()
         status = answer.status
         if 300 <= status < 400:

@@ -13,7 +13,7 @@ from shm.i18n import Words
 from shm.results.damage import LEVELS, URGENCY, at_least
 from shm.store.entries import StoredAssessment
 
-# Their full-width forms read the same, and are markup or a mention to no chat service.
+# Chat services take these for markup or mentions. Their full-width forms look alike and are safe.
 _FULL_WIDTH = {ord(mark): ord(mark) + 0xFEE0 for mark in "<>&@*_~`[]|\\#:"}
 _UNSEEN = ("Cc", "Cf", "Zl", "Zp")
 _ESCAPING = 0.8  # the share of a service's room that is used, as escapes lengthen a text
@@ -25,7 +25,7 @@ class Message:
     title: str
     body: str
     tone: str = "info"
-    """As Apprise names them."""
+    """Apprise's type of notification: info, warning or failure."""
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ SHARE = "share.json"
 class Share:
     buildings: list[str] = field(default_factory=list)
     topics: list[str] = field(default_factory=list)
-    """All that its MQTT session has ever subscribed to, as a broker does not say which it still holds."""
+    """Every topic that its session has ever subscribed to, because a broker cannot be asked for them."""
     partitions: int = 1
 
 
@@ -37,13 +37,13 @@ def write_share(directory: Path, share: Share) -> None:
 
 
 def data_directories(data_dir: Path) -> list[Path]:
-    """Those on this machine that hold a store: ``data_dir`` itself, and each partition's."""
+    """The directories on this machine that hold a store: ``data_dir`` itself, and each partition's."""
     found = (data_dir, *sorted(data_dir.glob(f"{DIRECTORY_PREFIX}*")))
     return [directory for directory in found if (directory / DATABASE).exists()]
 
 
 def holding(settings: Settings, event_id: str, *, to_change: bool = False) -> Settings:
-    """The settings with the ``data_dir`` that holds an event; of several, that of its latest monitor."""
+    """The settings with the ``data_dir`` that holds an event. If several do, the latest owner's wins."""
     directories = data_directories(settings.data_dir)
     if directories in ([], [settings.data_dir]):
         return settings

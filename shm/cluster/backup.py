@@ -28,7 +28,7 @@ def back_up(data_dir: Path, destination: Path) -> None:
 
 
 def _copy(source: Path, copy: Path) -> None:
-    """The checkpoint must be no newer than the database, and the samples no older."""
+    """Copy the checkpoint, the database, then the journal, so that a restore can replay what is missing."""
     with ExitStack() as files:
         held: dict[Path, BinaryIO] = {}
 

@@ -11,7 +11,7 @@ _ALL = 1_000_000
 
 
 def take_over(store: Store, source: Store, buildings: Collection[str]) -> list[str]:
-    """Copy the real events and notes of each building of which ``source`` has a newer note. Returns those."""
+    """Copy the real events and notes of each building with a newer note in ``source``; return their ids."""
     behind = set()
     for kind in _KINDS:
         own = store.latest_notes(kind)
@@ -28,7 +28,7 @@ def take_over(store: Store, source: Store, buildings: Collection[str]) -> list[s
 
 
 def _copy_health(store: Store, source: Store, buildings: Collection[str]) -> None:
-    """With each sensor's last sample known, what nobody heard during the move counts as an outage."""
+    """Copy each sensor's last report, so that samples lost during the move show as an outage."""
     known = {(health.building, health.sensor): health.time for health in store.sensor_health()}
     theirs = (health for health in source.sensor_health() if health.building in buildings)
     store.write([h for h in theirs if (time := known.get((h.building, h.sensor))) is None or time < h.time])

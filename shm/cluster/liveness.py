@@ -37,7 +37,7 @@ class Overview(InfluxStore):
         self.settings = settings
 
     def sensor_health(self) -> list[SensorHealth]:
-        """As stored, but ``unmonitored`` for each sensor that no living process vouches for."""
+        """As stored, but ``unmonitored`` for each sensor that no running process reports on."""
         return self._survey().reports
 
     def monitor_of(self, building: str) -> Heartbeat | None:
@@ -94,6 +94,6 @@ def _monitor_of(building: str, living: list[Heartbeat]) -> Heartbeat | None:
 
 def send_heartbeat(store: SqliteStore, courier: Courier, heartbeat: Heartbeat) -> None:
     """It queues behind the results, so whoever sees it has also seen all that was stored before it."""
-    if not courier.last_error:  # in an outage they would only pile up
+    if not courier.last_error:  # while InfluxDB is down, heartbeats would only pile up
         with suppress(StoreUnavailable):  # a process that can store nothing is rightly taken for stopped
             store.write([], [Outgoing(INFLUXDB_CHANNEL, encode_entry(heartbeat))])

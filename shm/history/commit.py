@@ -1,4 +1,4 @@
-"""Commits assessments with their outgoing messages. Giving it the same event again changes nothing."""
+"""Commits assessments with their outgoing messages. Committing the same event again is harmless."""
 
 import threading
 from collections.abc import Callable, Sequence

@@ -12,8 +12,8 @@ from shm.store.protocol import Store, all_events
 
 SEPARATION = timedelta(seconds=60)  # between starts; waves cross a region in less
 REACH = 2 * SEPARATION  # to either side of an event, within which a digest looks for the others
-LONGEST = timedelta(minutes=15)  # so that one restless sensor cannot chain a day together
-_EVENTS_PER_PAGE = 2000  # after which a page ends with the earthquake in hand
+LONGEST = timedelta(minutes=15)  # so that a sensor that keeps triggering cannot make a day one earthquake
+_EVENTS_PER_PAGE = 2000  # past this many, a page ends after the current earthquake
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Earthquake:
     drill: bool
     provisional: bool
     jma_class: str | None
-    """The strongest."""
+    """The strongest class at any building."""
     levels: dict[Damage, int]
 
 
@@ -42,7 +42,7 @@ def earthquakes(store: Store, drill: bool, limit: int, cursor: str | None = None
 
 
 def events_around(store: Store, drill: bool, time: datetime) -> list[StoredAssessment]:
-    """Those of the earthquake in which an event began at about ``time``."""
+    """The events of the earthquake in which an event began at about ``time``."""
     nearby = all_events(store, drill=drill, since=time - LONGEST, until=time + LONGEST + SEPARATION)
     groups = (
         g for g in _groups(nearby) if g[-1].start - SEPARATION / 2 <= time <= g[0].start + SEPARATION / 2

@@ -28,7 +28,7 @@ def of_record(assessment: Assessment, record: Record) -> Evidence:
 
 
 def of_event(store: Store, event: StoredAssessment) -> Evidence:
-    """A reopened event still has its last revision's waveform, which is not what is now being assessed."""
+    """A provisional event gets no waveform: any that is stored belongs to an earlier revision."""
     revisions = store.revisions(event.id)
     if event.status == "provisional" or (record := store.waveform(event.id)) is None:
         return Evidence(event, revisions=revisions)
@@ -37,7 +37,7 @@ def of_event(store: Store, event: StoredAssessment) -> Evidence:
 
 
 def worse_standing(store: Store, event: StoredAssessment) -> Standing | None:
-    """A mild aftershock must not read as the state of a building that the main shock damaged."""
+    """The building's standing, if another event left it worse, so that a mild aftershock misleads nobody."""
     standing = None if event.drill else latest_note(store, Standing, event.building)
     if (
         standing

@@ -20,7 +20,7 @@ _STEP = timedelta(milliseconds=1)
 
 
 def event_points(store: Store, event: StoredAssessment) -> list[Period]:
-    """Notes cannot be deleted, so a point that a new revision no longer has is replaced by an empty one."""
+    """An event's periods as points. Notes cannot be deleted, so one that a revision drops is emptied."""
     if event.drill:
         return []
     found = {d.name: d.periods for d in event.directions if d.periods}
@@ -75,7 +75,7 @@ def extended(trend: PeriodTrend, point: Period) -> PeriodTrend:
 
 
 def trend_caveats(trend: PeriodTrend | None, building: Building, limit: float) -> list[Caveat]:
-    """Judged when asked for, so that a corrected configuration ends a warning at once."""
+    """The trend's warnings. They are not stored, so correcting the configuration ends one at once."""
     found: list[Caveat] = []
     for name, history in sorted(trend.directions.items()) if trend else ():
         baseline = median(history.baseline) if len(history.baseline) >= _LEAST_TO_CONTRADICT else None
@@ -102,6 +102,6 @@ def _stored(store: Store, building: str, since: datetime | None) -> Iterator[Per
 
 
 def _dated(trend: PeriodTrend, old: PeriodTrend | None) -> PeriodTrend:
-    """Only the newest is read, so those of one day replace each other."""
+    """Date a trend at midnight, so that a day's trends replace each other. Only the newest is read."""
     today = datetime.now(UTC).replace(hour=0, minute=0, second=0, microsecond=0)
     return replace(trend, time=max(today, old.time) if old else today)

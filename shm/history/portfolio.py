@@ -21,7 +21,7 @@ Watch = Literal["online", "faulty", "blind"]
 Reports = Mapping[tuple[str, str], SensorHealth]
 
 _BLIND_PRIORITY = 1.25  # above slight, and below a building that is known to have shaken
-_ONSET = timedelta(seconds=5)  # a sensor lost this soon after others triggered may not have itself
+_ONSET = timedelta(seconds=5)  # a sensor lost this soon after a shock began may have missed it
 _BLINDING = {"no_horizontal", "flat", "wrong_unit"}
 
 

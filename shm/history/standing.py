@@ -13,7 +13,7 @@ from shm.store.notes import Degradation, Inspection, Standing
 from shm.store.protocol import Store, all_events, latest_note
 
 _TICK = timedelta(microseconds=1)
-_RECENT_EVENTS = 20  # whose degradation is merged, as a backlog can deliver them out of order
+_RECENT_EVENTS = 20  # the degradation of so many is merged, as a backlog can deliver them out of order
 _CLEARING = ("none", "slight")  # findings that show the models' damage to be absent or repaired
 
 
@@ -51,7 +51,7 @@ def degradation_before(store: Store, building: str, start: datetime) -> Excursio
 
 
 def degradation_note(assessment: StoredAssessment, excursions: Excursions) -> list[Degradation]:
-    """Drills leave none, and nor does a record that is too wrong to assess."""
+    """The degradation to store for an event: none for a drill, or for a record too wrong to assess."""
     if assessment.drill or assessment.probabilities is None:
         return []
     listed = {name: values.round(7).tolist() for name, values in excursions.items()}
@@ -61,7 +61,7 @@ def degradation_note(assessment: StoredAssessment, excursions: Excursions) -> li
 def _worst(
     store: Store, building: str, inspection: Inspection | None, fresh: StoredAssessment | None
 ) -> Standing:
-    """``fresh`` stands in for the stored assessment of the same event."""
+    """The worst of the inspection and the events since. ``fresh`` replaces its event's stored assessment."""
     inspected = inspection.time if inspection else None
     since = inspected and inspected - timedelta(hours=1)  # no event lasts longer
     events = {event.id: event for event in all_events(store, building=building, drill=False, since=since)}
@@ -78,7 +78,7 @@ def _worst(
 
 
 def _was_seen(event: StoredAssessment, inspected: datetime | None) -> bool:
-    """An inspector cannot have seen the outcome of shaking that had not yet ended."""
+    """Whether the event ended before the inspection, so that the inspector saw its damage."""
     return bool(inspected and event.end and event.end <= inspected)
 
 
@@ -103,7 +103,7 @@ def _rank(standing: Standing) -> tuple[int, float]:
 
 
 def _replacing(old: Standing | None, new: Standing) -> list[Standing]:
-    """A standing's time is when it was set, and never before the last one's."""
+    """The standing to store, if it has changed. It is dated now, and always after the old one."""
     if old and replace(new, time=old.time) == old:
         return []
     now = datetime.now(UTC)

@@ -28,7 +28,7 @@ from shm.store.sqlite.store import SqliteStore
 log = logging.getLogger(__name__)
 
 CHECKPOINT_SECONDS = 15.0
-_MOST_UNWRITTEN = 1200  # ticks' worth of summaries, ten minutes, that wait in memory for the store
+_MOST_UNWRITTEN = 1200  # ticks (ten minutes) of summaries that may wait in memory for the store
 
 
 class Source(Protocol):
@@ -123,7 +123,7 @@ class Monitor:
         if self._writer.blocked:
             return
         checkpoint = self.ingest.checkpoint()
-        self.tick()  # its summaries are stored first, as the checkpoint says that they have been
+        self.tick()  # store the summaries first, because a restart from the checkpoint will not redo them
         self._writer.submit(partial(self._save, checkpoint))
 
     def prune(self) -> None:

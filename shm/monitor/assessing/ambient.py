@@ -20,9 +20,9 @@ from shm.store.notes import Period
 
 MOST_CAPTURES = 100
 MOST_BYTES = 128 << 20
-_CHUNK_BYTES = 400  # beside its samples
+_CHUNK_BYTES = 400  # of memory for each chunk, besides its samples
 # Wall-clock seconds.
-_PATIENCE = 120.0  # with a silent sensor
+_PATIENCE = 120.0  # before a capture from a silent sensor is given up
 _RETRY = 600.0
 
 

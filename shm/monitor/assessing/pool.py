@@ -1,4 +1,4 @@
-"""Processes for the final assessments of a large portfolio, at which threads would only take turns."""
+"""A pool of processes for a large portfolio's final assessments, which in threads would share the GIL."""
 
 import logging
 import multiprocessing
@@ -39,7 +39,7 @@ class Pool:
             for started in [self._pool.submit(os.getpid) for _ in range(cores())]:
                 started.exception()
         self.threads = 2 * cores() if self._pool else cores()
-        """That keep them busy, as each also waits for the disk."""
+        """How many threads should call ``run``. A pool needs extra ones, as they also wait for the disk."""
 
     def run(self, function: Callable[..., T], *arguments: Any) -> T:
         if pool := self._pool:
@@ -56,7 +56,7 @@ class Pool:
 
 
 def _prepare(buildings: Sequence[Building]) -> None:
-    for name in ("SIGINT", "SIGHUP"):  # sent to the whole group, but the service drains before it stops these
+    for name in ("SIGINT", "SIGHUP"):  # the whole group gets these, but queued work must finish first
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), signal.SIG_IGN)
     threading.Thread(target=_exit_with_parent, daemon=True).start()

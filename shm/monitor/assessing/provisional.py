@@ -94,7 +94,7 @@ class _Oscillators:
 class _Reported(NamedTuple):
     time: float
     level: tuple[int, tuple[str, ...]]
-    """With the codes of its faults."""
+    """The damage level as an index, and the codes of the faults."""
     signs: list[float]
 
 
@@ -177,7 +177,7 @@ class RunningAssessment:
                 found.append(caveat("spike", channel=label, count=axis.spikes))
             if axis.lowest == axis.highest:
                 found.append(caveat("flat", channel=label))
-            # The first second already has a fifth of the whole range.
+            # The sensor started late if its first second already spans a fifth of the whole range.
             if axis.opening > max(4 * _CALM, 0.2 * (axis.highest - axis.lowest)):
                 found.append(caveat("late_start", channel=sensor.id))
             if axis.clipped or sensor.clips_at(axis.peak):

@@ -40,7 +40,7 @@ def repeats_another(store: Store, identity: Identity, chunks: Sequence[Chunk], e
         if other.end is None or other.end <= identity.start:
             continue
         if other.lower_bound and until > other.end:
-            continue  # it may hold what the other one lacks
+            continue  # these samples may hold what the stored event lacks
         waveform = store.waveform(other.id)
         if waveform and _contains(waveform, shaking, identity.building):
             return True
@@ -52,7 +52,7 @@ def _sample_count(record: Record) -> int:
 
 
 def _contains(record: Record, chunks: Sequence[Chunk], building: BuildingSettings) -> bool:
-    """Whether the liveliest of these chunks is in the record, at about its own time."""
+    """Whether the chunk with the widest range is in the record, at about its own time."""
     azimuths = {sensor.id: sensor.azimuth for sensor in building.sensors}
     chunks = [c for c in chunks if not azimuths[c.sensor] or c.axes not in ("x", "y")]
     if not chunks:

@@ -24,5 +24,5 @@ def warm_up(buildings: Iterable[Building]) -> None:
 
 
 def one_of_each_kind(buildings: Iterable[Building]) -> list[Building]:
-    """Between them they need every kernel that the others do."""
+    """One building for each kind of model. Assessing these compiles every kernel that the rest need."""
     return list({(type(b), structure_of(b).by_storey): b for b in buildings}.values())

@@ -55,7 +55,7 @@ class Detector:
         return min(held + [w.position for w in self.windows if w.position is not None], default=None)
 
     def reconfigure(self, building: BuildingSettings, settings: Settings, now: float) -> bool:
-        """False, changing nothing, while it shakes: an event ends under the settings that it began with."""
+        """Take new settings. During shaking it returns False instead, so an event keeps its settings."""
         stirred = any(line.trigger.stirred and not line.silent(now) for line in self._all_timelines())
         if stirred or any(window.changed for window in self.windows):
             return False

@@ -1,4 +1,4 @@
-"""A window gathers every sensor's samples around one spell of shaking."""
+"""An event window gathers every sensor's samples around one spell of shaking."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -19,7 +19,7 @@ _SURELY_CALM = 3  # s of calm, after which silence has not cut off the shaking
 
 @dataclass(frozen=True)
 class EventSamples:
-    """A window as it stood, handed to another thread. ``stored`` is set once it has been dealt with."""
+    """A snapshot of an event window for another thread, which sets ``stored`` when it is done."""
 
     identity: Identity
     begin: float
@@ -30,7 +30,7 @@ class EventSamples:
 
 
 class EventWindow:
-    """One opened at the base is an event. One opened upstairs only keeps samples, unless the base is deaf."""
+    """A window opened at the base is an event. One opened upstairs is only if the base missed the shaking."""
 
     def __init__(
         self, identity: Identity, timeline: Timeline, spell: Spell, at_base: bool, settings: TriggerSettings
@@ -50,7 +50,7 @@ class EventWindow:
         self.followed = False
         """Running oscillators have had all its base motion so far."""
         self._settings = settings
-        # The timeline's memory reaches past a gap that the waveform's window begins inside.
+        # If the window begins inside a gap, only the timeline's older samples show how long that gap is.
         edges = ((a.end, b.t) for a, b in pairwise(timeline.buffer.chunks) if a.end <= self.begin < b.t)
         self._blind = next((stop - start for start, stop in edges), 0.0)
         self._strangers: set[Timeline] = set()

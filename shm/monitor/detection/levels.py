@@ -50,7 +50,7 @@ class LevelMeter:
 
     def feed(self, chunk: Chunk) -> list[Second]:
         """The seconds that a chunk completes. Chunks must come in time order."""
-        samples = chunk.samples[::-1].copy() if chunk.axes == "z" else chunk.samples  # better z than nothing
+        samples = chunk.samples[::-1].copy() if chunk.axes == "z" else chunk.samples  # treat a lone z as x
         seconds = np.zeros((int(chunk.duration) + 3, len(Second._fields)))
         done = _measure(self._state, chunk.t, chunk.rate, samples, seconds)
         return list(map(Second._make, seconds[:done].tolist()))

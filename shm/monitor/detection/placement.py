@@ -1,6 +1,6 @@
 """Which of a lane's timelines a chunk belongs to, and at what time.
 
-A clock that steps back makes a sensor seem to say two things about one moment. Its timeline then moves later
+When a sensor's clock steps back, it sends different samples for the same time. Its timeline then moves later
 chunks by an offset, so that the samples stay in one piece, until the ground is calm.
 """
 
@@ -77,7 +77,7 @@ def _moved(chunk: Chunk, timeline: Timeline) -> Chunk:
 
 
 def _leapt_while_shaking(chunk: Chunk, timeline: Timeline) -> bool:
-    """Shaking that goes straight on under a very different time is a clock that has just been set."""
+    """Whether the shaking goes straight on at a very different time, which means the clock was just set."""
     spell, leap = timeline.trigger.spell, chunk.t + timeline.offset - timeline.buffer.end
     if spell is None or spell.calm_seconds or 0 <= leap <= _OUTAGE:
         return False

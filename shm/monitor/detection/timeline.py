@@ -1,4 +1,4 @@
-"""A timeline: one lane's samples on one timeline, put in order and watched by a trigger.
+"""A timeline: one lane's samples under one clock, put in order and watched by a trigger.
 
 A lane has several timelines when its timestamps jump: a backlog beside live data, a back-dated replay, one
 message from the future. Each has its own trigger, so none can stall another.

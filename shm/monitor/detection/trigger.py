@@ -8,7 +8,7 @@ from typing import Literal
 from shm.config.settings import TriggerSettings
 from shm.monitor.detection.levels import Second
 
-_BURST = 100  # times the threshold: opens an event in one second, where less needs two
+_BURST = 100  # times the threshold: opens an event after one second, while weaker shaking needs two
 _CERTAIN = 10  # times the threshold: no amount of noise explains this away
 _WHITE_MARGIN = 3.0  # times the level of the sensor's own noise, which chance does not reach
 _SLOW_SHARE = 0.25  # of the unfiltered spread; machinery and lifts, being fast, have less
@@ -106,7 +106,7 @@ class Trigger:
 
     def _follow(self, spell: Spell, second: Second) -> Spell | None:
         self._note(spell, second)
-        limit = max(spell.release, 2 / 3 * self._noise_limit(second))  # lower than opens one, or it flickers
+        limit = max(spell.release, 2 / 3 * self._noise_limit(second))  # below the opening limit
         if second.level > limit or self._is_burst(second):
             spell.calm_seconds = 0
         elif second.level >= 0:

@@ -1,7 +1,7 @@
 """Whether ingest is falling behind its sensors.
 
 A sample's age says nothing by itself, as clocks may be wrong and replays are back-dated. What counts is how
-much older a sensor's samples are on arrival than they have been at best.
+much older a sensor's samples are on arrival than the freshest that it has delivered.
 """
 
 from collections.abc import Hashable, Iterable

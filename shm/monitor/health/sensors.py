@@ -17,7 +17,7 @@ REPORT_SECONDS = 300.0  # between reports on a sensor that has not changed
 _SHORTEST_OUTAGE = 10.0  # s
 _MOST_OUTAGES = 10
 _CLOCK_AHEAD = 5.0  # s
-_SENSORS_PER_SECOND = 2000  # that are looked over, which spaces out the reports of a large portfolio
+_SENSORS_PER_SECOND = 2000  # are checked at most, which spaces out the reports of a large portfolio
 _DIAGNOSES_PER_CALL = 60  # so that many sensors take turns, and never hold up ingest
 
 
@@ -66,7 +66,7 @@ class SensorWatch:
         sensor.head = max(sensor.head, chunk.end)
 
     def resumed(self, chunk: Chunk) -> None:
-        """A chunk from the journal. The stored report may be older, and the time since is no outage."""
+        """Note a chunk from the journal, so the time since the stored report is not seen as an outage."""
         sensor = self._sensors[chunk.building, chunk.sensor]
         sensor.head = max(sensor.head, chunk.end)
 

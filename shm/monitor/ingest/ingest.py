@@ -40,7 +40,7 @@ class Ingest:
         self._outdated: list[Detector] = []
         self._rate_limit = RateLimit()
         self._unkept = False
-        """The journal refused the last batch, which comes again and must not be charged for twice."""
+        """The journal refused the last batch. When it comes again, the rate limit must not count it twice."""
         self._lock = threading.Lock()
         self._complaints = SparingLog(log)
         self._clock = self._deaf = 0.0

@@ -37,7 +37,7 @@ _decode = msgspec.msgpack.Decoder(_Body).decode
 
 @dataclass(frozen=True)
 class Checkpoint:
-    """Everything before ``end`` has had its effect, except from these buildings' own positions on."""
+    """A restart reads the journal from ``end``, and for each of ``buildings`` from its own position."""
 
     end: int = 0
     buildings: dict[str, int] = field(default_factory=dict)

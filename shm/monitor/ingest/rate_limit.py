@@ -11,7 +11,7 @@ from shm.monitor.detection.timeline import LONGEST_GAP
 from shm.monitor.streams.chunk import Chunk
 
 PER_SECOND = 250.0  # earned by a second of new samples, and by a second on the wall clock
-PER_SAMPLE = 0.01  # beside 1 for the message
+PER_SAMPLE = 0.01  # the cost of a sample; each message costs 1 more
 PER_TIMELINE = 1000.0
 RESERVE = 20_000.0
 _REMEMBERED = 8
@@ -44,7 +44,7 @@ class _Account:
     timelines: list[_Timeline] = field(default_factory=list)
     """Most recently heard first."""
     strays: list[_Timeline] = field(default_factory=list)
-    """Heard once. They are kept apart, so that a flood of them cannot push out a timeline."""
+    """Timelines heard only once. They are kept apart, so that a flood of them cannot push out a real one."""
 
     def earnings(self, chunk: Chunk) -> float:
         for known in (self.timelines, self.strays):

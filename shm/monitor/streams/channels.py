@@ -15,7 +15,7 @@ from shm.motion.timing import RATE_ERROR, coarse_timing, timing
 def channels(chunks: Iterable[Chunk], floor: int, begin: float, end: float) -> Iterator[Component]:
     """One sensor's channels between two Unix times."""
     ordered = sorted((c for c in chunks if c.end > begin and c.t < end), key=lambda c: c.t)
-    clocks: dict[tuple[Chunk, ...], tuple[float, list[int]]] = {}  # axes that travel together share one
+    clocks: dict[tuple[Chunk, ...], tuple[float, list[int]]] = {}  # axes of one message share a clock
     for row, axis in enumerate(AXES):
         pieces = [chunk for chunk in ordered if axis in chunk.axes]
         if not pieces:

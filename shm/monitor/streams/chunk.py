@@ -1,4 +1,4 @@
-"""The unit that moves through the live path."""
+"""A chunk: the samples of one message, as they pass through the monitor."""
 
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
@@ -9,7 +9,7 @@ Lane = tuple[str, str]
 """A sensor, and the axis if it sends each axis in messages of its own (otherwise "")."""
 
 
-@lru_cache(maxsize=1 << 16)  # so that a sensor's chunks share one
+@lru_cache(maxsize=1 << 16)  # so that a sensor's chunks share one tuple
 def _lane(sensor: str, axes: str) -> Lane:
     return sensor, axes if len(axes) == 1 else ""
 
