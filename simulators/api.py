@@ -55,7 +55,7 @@ class Api:
         tokens = read_tokens()
         try:
             request = Request(f"{self.url.rstrip('/')}/api/v1/{route}?{urlencode(query)}")
-            if tokens.required:  # and never to where a redirect points
+            if tokens.required:  # unredirected, so that a redirect cannot pass the token on
                 request.add_unredirected_header("Authorization", f"Bearer {(tokens.read + tokens.write)[0]}")
             # The service is reached as directly as its broker is, whatever proxy the shell names.
             with build_opener(ProxyHandler({})).open(request, timeout=30) as response:

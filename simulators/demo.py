@@ -82,7 +82,7 @@ def shake(settings: Settings, record: Record, not_before: float, speed: float = 
 
 
 def shake_from(settings: Settings, record: Record, start: float) -> Site:
-    """For sensors that have been sending until ``start``, and so need hardly any quiet first."""
+    """As ``shake``, for sensors that have been sending until ``start`` and so need little quiet first."""
     skipped = LEAD_IN - 2
     read = {s: r.part(round(skipped * r.rate), r.size) for s, r in _staged(settings, record).items()}
     return dated(read, start - skipped)

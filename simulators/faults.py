@@ -8,7 +8,7 @@ import numpy as np
 from shm.errors import require_range
 from simulators.sensor import Message
 
-_MOST_OVERTAKERS = 5  # of a message that is held back
+_MOST_OVERTAKERS = 5  # later messages that may pass one that is held back
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from simulators.sensor import NOISE, Encoding
 from simulators.vibration import vibrate
 
 RATE = 100  # Hz
-_QUIET_SECONDS = 97  # that are made once and then go round
+_QUIET_SECONDS = 97  # of quiet samples, which are made once and repeated
 _DECIMALS = 5
 
 Second = dict[str, msgspec.Raw]

@@ -94,7 +94,7 @@ class VirtualSensor:
                 axes[name][:] = AT_REST[name]
             elif channel.processed:
                 during += motion
-            else:  # it has its own sensor's noise, and more would hide a flat top
+            else:  # a raw record has noise already, and adding more would hide clipping
                 during[:] = AT_REST[name] + motion
         return Readings(0.0, round(1 / dt, 6), axes)
 

@@ -60,7 +60,7 @@ def stage(
             shaking = resampled(motion, 1 / base.rate)
             during = slice(first := round(LEAD_IN * base.rate), first + shaking.size)
             ground = rng.normal(0, TREMOR, base.size)
-            if not record.horizontals()[name].processed:  # it has its own, and more would hide a flat top
+            if not record.horizontals()[name].processed:  # it has noise; more would hide clipping
                 ground[during] = 0
             for readings in read.values():
                 readings.axes[name][:] += ground
@@ -96,7 +96,7 @@ def messages(site: Site, seconds: float = 1.0, *, drill: bool) -> Iterator[Messa
 
 
 def _virtual(building: BuildingSettings, sensors: Sequence[SensorSettings]) -> list[VirtualSensor]:
-    """Those at the base first."""
+    """A virtual sensor for each configured one, with those at the base first."""
     return [VirtualSensor(building.id, s.id, s.floor) for s in sorted(sensors, key=lambda s: s.floor)]
 
 
@@ -120,7 +120,7 @@ def _riding(
 
 
 def _mounted(readings: Readings, building: BuildingSettings, sensor: VirtualSensor) -> Readings:
-    """On the device's own axes and scale, which the service undoes."""
+    """The readings on the device's own axes and scale, which the service converts back."""
     settings, axes = next(s for s in building.sensors if s.id == sensor.id), dict(readings.axes)
     if settings.azimuth and "x" in axes and "y" in axes:
         axes["x"], axes["y"] = rotate(axes["x"], axes["y"], -settings.azimuth)

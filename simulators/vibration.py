@@ -37,7 +37,7 @@ class Vibration:
 
 
 def vibrate(building: Building, direction: str, ground: Component, past: Array | None = None) -> Vibration:
-    """Under a conditioned component, from plumb and at rest."""
+    """Every floor's motion under a conditioned component, starting plumb and at rest."""
     heights = np.array(building.storey_heights)
     found = structure_of(building).history(direction, ground, past, by_storey=True)
     assert found.acceleration is not None and found.excursions is not None

@@ -21,7 +21,7 @@ from shm.structures.registry import structure_of
 DEFAULT_MAX_PGV = 1.3  # m/s
 PGV_RANGE = (0.1, 5.0)
 _STEP = 0.05  # m/s
-_HALVINGS = 4  # of the step in which a level is reached
+_HALVINGS = 4  # bisections of the step in which a level is reached
 _PHASES = 3
 
 
@@ -117,7 +117,7 @@ def _curve(
     pgvs: Sequence[float],
     lower_bound: bool,
 ) -> tuple[Curve, Direction]:
-    """The curve, and the assessment at its end, which strays furthest from what was calibrated."""
+    """The curve, and the assessment at its highest PGV, which the calibration warnings are taken from."""
 
     @cache
     def assessed(pgv: float) -> list[Direction]:

@@ -55,7 +55,7 @@ def conclude(
 
 
 def _deciding(direction: Direction) -> list[tuple[Basis, Answer | Measured]]:
-    """A sound measurement stands alone. Otherwise every answer at hand counts."""
+    """The answers that decide the level: a sound measurement alone, or else all that there are."""
     if direction.measured and direction.measured.sound:
         return [("measured", direction.measured)]
     return answers_of(direction)

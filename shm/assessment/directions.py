@@ -15,14 +15,14 @@ from shm.structures.simulation import simulate
 def assess_direction(
     building: Building, name: str, ground: Component, scale: DamageScale, run: Runs | None = None
 ) -> Direction:
-    """Under a conditioned component. ``run`` is the building's time-history, if that is at hand."""
+    """Both answers under a conditioned component. Pass ``run`` if the time-history is already done."""
     direction = formula_under(building, name, ground, scale)
     history = history_answer(run or simulate(building, name, ground), scale)
     return replace(direction, time_history=history, component=ground.label)
 
 
 def history_answer(run: Runs, scale: DamageScale) -> Answer:
-    """That of the first run. Where storeys are modelled, the worst decides."""
+    """The answer of the first run. Where storeys are modelled, the worst decides."""
     drift = float(run.drifts[0].max())
     return Answer(
         float(run.displacements[0]),

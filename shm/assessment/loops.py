@@ -38,7 +38,7 @@ def assessed_building(assessment: Assessment) -> Building | None:
 
 
 def loops(assessment: Assessment, record: Record, past: Excursions) -> list[Loop]:
-    """Only those that reach the assessment's own peak.
+    """Each direction's loop, provided that running it again gives the assessment's own peak.
 
     An earlier event or an inspection that was stored later changes ``past``. The undamaged building is then
     tried, and if that was not the start either, the direction is left out.

@@ -40,7 +40,7 @@ def ensemble_range(runs: Runs, scale: DamageScale) -> Range:
 def lognormal_range(
     source: RangeSource, displacement: float, drift: float, deviation: float, scale: DamageScale
 ) -> Range:
-    """About a median displacement [m] and drift."""
+    """The lognormal range around a median displacement [m] and drift."""
     factors = [math.exp(deviation * _NORMAL.inv_cdf(share)) for share in _QUANTILES]
     reached = [
         _NORMAL.cdf(math.log(drift / limit) / deviation) if drift > 0 else 0.0 for limit in scale.limits

@@ -24,7 +24,7 @@ from shm.structures.simulation import simulate
 from shm.structures.uncertainty import Uncertainty, draws
 
 Excursions = Mapping[str, Array]
-"""By direction: those of the building as configured, then those of each member of its ensemble."""
+"""The largest drifts so far, by direction: first of the building as configured, then of each member."""
 
 # How much stronger than the recorded horizontal component an unrecorded one is allowed to have been.
 _UNRECORDED_MARGIN = 2.0
@@ -91,7 +91,7 @@ def describe(building: Building, uncertainty: Uncertainty) -> dict[str, object]:
 
 
 def _unrecorded_direction(building: Building, base: BaseMotion, scale: DamageScale) -> list[Caveat]:
-    """One file is the user's choice. A sensor with one working axis leaves the building half watched."""
+    """Warn of a missing or deaf direction. For a sensor, not a file, it can make a lower bound."""
     if not base.directions or len(base.directions) < base.recorded:
         return []
     felt, motion = max(base.directions.items(), key=lambda pair: peak_acceleration(pair[1]))

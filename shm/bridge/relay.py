@@ -14,7 +14,7 @@ from shm.mqtt.uplink import Uplink
 
 log = logging.getLogger(__name__)
 
-SILENCE = 10.0  # s after which a channel is missed, and another sender may take over
+SILENCE = 10.0  # s after which a channel is reported missing, and another sender may take over
 _WARNING_INTERVAL = 60.0  # s
 _POLL = 0.1  # s
 _RECEIVE_BYTES = 65536  # any datagram fits

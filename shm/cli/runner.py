@@ -45,14 +45,14 @@ def run(app: typer.Typer) -> None:
     """Run a command to its exit. An InputError becomes one line on stderr and status 2."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # not every terminal's encoding has ² and γ
-    gc.freeze()  # what the imports made stays for good, so no collection need look at it
+    gc.freeze()  # imported objects live until exit, so the garbage collector need not scan them
     try:
         app(prog_name=app.info.name)
     except InputError as error:
         typer.echo(f"{app.info.name}: {printable(str(error))}", err=True)
         sys.exit(2)
     finally:
-        gc.freeze()  # nor the one at exit
+        gc.freeze()  # this makes the collection at exit quick too
 
 
 def printable(text: str) -> str:

@@ -106,7 +106,7 @@ def broker_tls(mqtt: MqttSettings) -> ssl.SSLContext | None:
         return None
     context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
     try:
-        context.load_cert_chain(mqtt.cert_file, mqtt.key_file, password="")  # never a prompt
+        context.load_cert_chain(mqtt.cert_file, mqtt.key_file, password="")  # or OpenSSL would prompt
     except OSError as error:
         raise InputError(
             f"mqtt.cert_file: cannot use {mqtt.cert_file} with {mqtt.key_file} ({error.strerror}); "

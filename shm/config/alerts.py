@@ -31,7 +31,7 @@ class AlertSettings(Section):
     language: Literal["en", "ja"] = "en"
     drills: bool = False
     notices: bool = False
-    """Of dead and recovered sensors."""
+    """Whether to tell it of dead and recovered sensors."""
     heartbeat: int | None = Field(default=None, ge=1, le=604_800)
     """Seconds between heartbeats."""
 
@@ -42,7 +42,7 @@ class AlertSettings(Section):
         return self.name or f"{'webhook' if self.webhook else 'notify'}-{digest[:8]}"
 
     def url(self) -> str:
-        """With the environment's values in place."""
+        """The URL, with each ``${NAME}`` replaced from the environment."""
         return _VARIABLE.sub(lambda match: variable(match[1]), self.webhook or self.notify or "")
 
     def covers(self, building: BuildingSettings) -> bool:
@@ -87,7 +87,7 @@ def variable(name: str) -> str:
 
 
 def check_recipients(alerts: Sequence[AlertSettings], buildings: Sequence[BuildingSettings]) -> None:
-    """A misspelt building or group would silence its alerts."""
+    """Refuse repeated recipients, and unknown buildings or groups, whose alerts would never be sent."""
     known = {"buildings": {b.id for b in buildings}, "groups": {g for b in buildings for g in b.groups}}
     first: dict[str, int] = {}
     for index, recipient in enumerate(alerts):

@@ -34,7 +34,7 @@ class _Column:
 def read_buildings(
     path: Path, others: Collection[BuildingSettings] = ()
 ) -> tuple[list[BuildingSettings], tuple[str, ...]]:
-    """The buildings, and the headings that were passed over. ``others`` have their ids already."""
+    """The buildings, and the headings that were passed over. The ids of ``others`` are taken."""
     columns = dict(_columns())
     sheet = read_sheet(path, ["id"], list(columns), _ALIASES)
     for heading in sheet.ignored:
@@ -57,7 +57,7 @@ def read_buildings(
 
 
 def _unique_names(building: BuildingSettings) -> list[tuple[str, str]]:
-    """What no other building may use, each with its column."""
+    """The building's id and device ids, which must be unique, each with its column."""
     return [("id", building.id), *(("sensors", s.device_id) for s in building.sensors if s.device_id)]
 
 

@@ -1,4 +1,4 @@
-"""Words for a mistake in shm.toml. They name the key and never repeat its text, which may be a secret."""
+"""Messages for mistakes in shm.toml. They name the key but never quote its value, which may be a secret."""
 
 import difflib
 import re
@@ -33,7 +33,7 @@ _KINDS = {
 
 
 def describe(error: ValidationError, document: dict[str, Any]) -> str:
-    """The one mistake to mend first. A misspelt key leads, as it also makes the right one go missing."""
+    """The one mistake to mend first. An unknown key comes first, as it may explain a missing one."""
     found = [(_keys(details, document), details) for details in error.errors()]
     unknown = [pair for pair in found if pair[1]["type"] == "extra_forbidden"]
     first = (unknown or found)[0][0]

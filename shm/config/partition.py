@@ -15,7 +15,7 @@ DIRECTORY_PREFIX = "partition-"
 @dataclass(frozen=True)
 class Partition:
     number: int
-    """From 1."""
+    """Counted from 1."""
     count: int
 
     @classmethod

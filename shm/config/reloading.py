@@ -20,7 +20,7 @@ _LIVE = {
 
 
 def reloaded(running: Settings, wanted: Settings) -> tuple[Settings, list[str]]:
-    """What can be had of ``wanted`` without a restart, and the names of the settings that cannot."""
+    """The settings with every change that needs no restart, and the names of those that need one."""
     held: list[str] = []
     return running.changed(**_changes(running, wanted, "", held)), held
 

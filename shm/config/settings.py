@@ -15,7 +15,7 @@ from shm.config.section import Id, Section
 from shm.errors import InputError
 
 LOOPBACK_OF = {"0.0.0.0": "127.0.0.1", "": "127.0.0.1", "::": "::1"}
-"""For the hosts that mean every address."""
+"""The loopback address for each host that means "listen on every address"."""
 
 
 def local_url(scheme: str, host: str, port: int) -> str:
@@ -64,7 +64,7 @@ class MqttSettings(Section):
 
     @model_validator(mode="after")
     def _nothing_idle(self) -> Self:
-        """A key that did nothing would leave its writer feeling safe."""
+        """Refuse a security key that would have no effect, so that nobody relies on it."""
         for key in ("passwords_file", "cert_file", "key_file"):
             if self.url and getattr(self, key):
                 raise InputError(f"{key} is for the embedded broker; remove it, or remove url")
@@ -169,6 +169,6 @@ class Settings(Section):
     def _distinct(self) -> Self:
         require_distinct("buildings", (building.id for building in self.buildings))
         require_distinct("device_id", (s.device_id for b in self.buildings for s in b.sensors if s.device_id))
-        if self.buildings_csv is None:  # otherwise loading does it, once it has them all
+        if self.buildings_csv is None:  # otherwise the loader checks them, after reading the CSV
             check_recipients(self.alerts, self.buildings)
         return self

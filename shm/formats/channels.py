@@ -12,7 +12,7 @@ from shm.formats.source import Source
 from shm.motion.quality import is_flat
 from shm.motion.record import Component
 
-_SAME_RATE = 1e-6  # relative; what single precision does to a rate
+_SAME_RATE = 1e-6  # relative; the rounding error of a rate kept in single precision
 _LEAST_SHAKING = 0.05  # m/s²
 _STILL_SHAKING = 0.25  # of the peak
 
@@ -21,7 +21,7 @@ _STILL_SHAKING = 0.25  # of the peak
 class Limits:
     file_bytes: int
     channel_samples: int
-    """Those missing in gaps count too."""
+    """The most in one channel, counting those that are missing in gaps."""
     file_samples: int
 
     def check(self, source: Source, counts: Mapping[str, float]) -> None:

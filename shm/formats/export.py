@@ -53,7 +53,7 @@ def _csv(channels: Sequence[Component]) -> bytes:
     begin, end = min(firsts), max(i + c.acceleration.size for i, c in zip(firsts, channels, strict=True))
     columns = [[f"{origin + row * dt:.6f}" for row in range(begin, end)]]
     for first, channel in zip(firsts, channels, strict=True):
-        # Nine digits tell any two float32 apart.
+        # Nine digits are enough to write a float32 exactly.
         cells = [GAP if np.isnan(value) else f"{value:.9g}" for value in channel.acceleration.tolist()]
         columns.append([GAP] * (first - begin) + cells + [GAP] * (end - first - len(cells)))
     header = ["time (s)", *(f"{c.name} (m/s2)" for c in channels)]

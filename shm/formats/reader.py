@@ -31,7 +31,7 @@ FilePath = str | os.PathLike[str]
 
 # A million samples are 83 minutes at 200 Hz.
 LIMITS = Limits(file_bytes=64 * 2**20, channel_samples=1_000_000, file_samples=16_000_000)
-_HEADER_LINES = 1000  # that a text file may have besides one for each sample
+_HEADER_LINES = 1000  # lines that a text file may have besides one for each sample
 
 
 class Format(Protocol):

@@ -28,7 +28,7 @@ class Entry:
     cells: Mapping[str, str]
     """The cells that are filled, by column."""
     decimal_marks: frozenset[str]
-    """Those that the file's unambiguous numbers use."""
+    """The decimal marks that the file's unambiguous numbers use."""
 
     def __contains__(self, column: str) -> bool:
         return column in self.cells

@@ -26,7 +26,7 @@ Row = tuple[int, list[str]]
 
 @dataclass(frozen=True)
 class Hints:
-    """What the user supplies for files that do not say. A file's own word comes first."""
+    """What the user supplies for files that do not say. What a file does say takes precedence."""
 
     scale: float | None = None
     """m/s² per unit of the samples."""
@@ -89,7 +89,7 @@ class Source:
             raise self.error(str(error), line) from None
 
     def step(self, dt: float, origin: str, line: int | None = None) -> float:
-        """A time step [s] that a record can have."""
+        """Return the time step [s], or refuse it if no record can have it."""
         if not _STEPS[0] <= dt <= _STEPS[1]:
             raise self.error(
                 f"{origin} gives a time step of {dt:g}; it must be in seconds, "

@@ -40,7 +40,7 @@ def japanese() -> dict[str, str]:
 
 @dataclass(frozen=True)
 class Words:
-    """``words("Floor {n}", n=3)``. The result is plain text: escaping it is the reader's job."""
+    """``words("Floor {n}", n=3)``. The result is plain text: the caller must escape it."""
 
     language: Language = "en"
 

@@ -13,7 +13,7 @@ from shm.motion.record import DIRECTIONS, Component, Record
 @dataclass(frozen=True)
 class BaseMotion:
     directions: dict[str, Component]
-    """Those that were recorded and are not flat."""
+    """The directions that were recorded and are not flat."""
     verticals: list[Component]
     recorded: int
     """How many directions were recorded at all."""
@@ -24,7 +24,7 @@ def base_motion(record: Record) -> BaseMotion:
     screened = {name: quality.screen(c) for name, c in record.horizontals().items()}
     used = list(dict.fromkeys(c.sensor for c, _ in screened.values()))
     others = {c.sensor for c in record.components} - set(used)
-    # A fault of another sensor, or one upstairs, takes nothing from this motion.
+    # Leave out the faults of sensors that are not used here, such as those upstairs.
     caveats = [
         item for item in record.caveats if item.sensor not in others - {None} or item.code == "missed_at_base"
     ]
@@ -46,7 +46,7 @@ def base_motion(record: Record) -> BaseMotion:
 
 
 def usable_motions(record: Record) -> tuple[dict[str, Component], list[Caveat]]:
-    """The directions and caveats, for analyses that have nothing to say without a motion."""
+    """The directions and caveats, or an InputError if there is no horizontal motion."""
     base = base_motion(record)
     if not base.directions:
         raise InputError("there is no horizontal motion; give a horizontal component that is not flat")

@@ -14,7 +14,7 @@ import numpy as np
 
 from shm.motion.record import Array
 
-_SEARCHED_CYCLES, _LEAST_CYCLES = 2.0, 5.0  # a period too long for the window must not pass for a shorter one
+_SEARCHED_CYCLES, _LEAST_CYCLES = 2.0, 5.0  # per window; longer periods are found only to be rejected
 _MOST_PHASE = np.radians(60)
 _LEAST_BINS = 12
 _DAMPINGS = np.array([0.01, 0.025, 0.05, 0.1, 0.17, 0.3])

@@ -17,7 +17,7 @@ from shm.motion.units import GRAVITY
 LOWEST_FULL_SCALE = 0.5  # m/s²
 _CLIPPED_SAMPLES = 3
 LEAST_MOTION = 0.05  # m/s², peak to peak; less than this damages nothing
-LONGEST_CALM_GAP = 5.0  # s; no earthquake fits in it and leaves both sides calm
+LONGEST_CALM_GAP = 5.0  # s; a gap this short, with calm on both sides, cannot hide an earthquake
 _LEAST_TILT = 0.05  # m/s², or 0.3°
 _END_SECONDS = 3.0
 
@@ -68,7 +68,7 @@ def clipping_level(samples: Array) -> float | None:
         flat_top = (np.diff(on_top) == 1).sum() >= _CLIPPED_SAMPLES - 1
         if not flat_top or abs(extreme - np.median(samples)) < LOWEST_FULL_SCALE:
             continue
-        # A coarse converter flattens a smooth crest too, but is met gently, and seldom at one level thrice.
+        # Low resolution flattens a crest too. Clipping is reached steeply, or again and again at one level.
         steps = np.abs(np.diff(samples))
         edge = steps[np.clip([on_top - 1, on_top], 0, steps.size - 1)].max()
         if edge > 8 * steps[steps > 0].min() or (np.diff(on_top) > 10).sum() >= 3:
@@ -114,7 +114,7 @@ def _froze(samples: Array, dt: float) -> bool:
 
 
 def _stayed_frozen(samples: Array, dt: float) -> bool:
-    """Noise that is well resolved at first, and none at all in the last seconds."""
+    """Whether a channel shows noise in its first seconds, and one constant value in its last."""
     count = round(_END_SECONDS / dt)
     return np.unique(samples[:count]).size > 10 and bool(np.ptp(samples[-count:]) == 0)
 

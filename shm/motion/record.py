@@ -91,7 +91,7 @@ def stretches(mask: NDArray[np.bool_]) -> list[tuple[int, int]]:
 
 
 def _best(rivals: list[Component]) -> Component:
-    """A sensor that has come loose is alive, but feels far less than the others."""
+    """The channel that was live for longest, leaving out any that felt far less, as a loose sensor does."""
     reach = [float(np.quantile(np.abs(np.nan_to_num(c.acceleration - _rest(c))), 0.99)) for c in rivals]
     return max((c for c, own in zip(rivals, reach, strict=True) if 4 * own >= max(reach)), key=_live_seconds)
 

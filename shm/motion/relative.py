@@ -39,7 +39,7 @@ class Grid:
 
     @cached_property
     def _fade(self) -> Array:
-        """A record that ends in motion would otherwise end with a velocity."""
+        """A taper for both ends. Without it, a record that ends in motion would end with a velocity."""
         share = np.arange(0.5, self.size) / self.size
         first, last = (min(0.1, seconds / self.dt / self.size) for seconds in (_FADE_IN, _FADE_OUT))
         ramp = np.minimum(1, np.minimum(share / first, (1 - share) / last))
@@ -49,7 +49,7 @@ class Grid:
         return slice(*np.searchsorted(self.frequencies, (low, high)).tolist())
 
     def samples(self, component: Component, lag: float) -> Array:
-        """Those of a channel that began ``lag`` [s] after the base, less its resting value."""
+        """A channel on this grid, less its resting value. It began ``lag`` [s] after the base."""
         own = without_offset(component.acceleration, max(1, int(LONGEST_BRIDGE / component.dt)))
         times = self.start - lag + np.arange(self.size) * self.dt
         found = np.interp(times, np.arange(own.size) * component.dt, own)
@@ -100,7 +100,7 @@ def separation(grid: Grid, difference: Array, highest_corner: float) -> Separati
 
 
 def white_noise(grid: Grid, samples: Array, transform: Transform) -> float:
-    """Its density: that of the calmest second or of the highest frequencies, whichever has less motion."""
+    """The noise's spectral density, from the calmest second or the highest frequencies, whichever is less."""
     second = min(grid.size, max(2, round(1 / grid.dt)))
     calmest = float(samples[: grid.size // second * second].reshape(-1, second).var(axis=1).min())
     fastest = float(np.median(grid.density(transform[transform.size // 2 :]))) / math.log(2)

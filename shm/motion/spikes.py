@@ -7,7 +7,7 @@ from shm.motion.record import Array
 
 CONTEXT = 25  # samples on each side
 _SMALLEST = 0.5  # m/s²; a smaller glitch moves no building
-_RATIO = 5.0  # over the neighbours' reach
+_RATIO = 5.0  # a spike is this many times further from the median than its neighbours
 _IMPOSSIBLE = 150.0  # m/s² from rest, over three times the strongest ground motion on record
 
 

@@ -6,7 +6,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from shm.motion.record import Array
 
 RATE_ERROR = 0.1  # the most that a true rate is believed to differ from the declared one
-_FEWEST_INTERVALS = 5  # to measure a rate or a jitter from
+_FEWEST_INTERVALS = 5  # that are needed to measure a rate or a jitter
 _RESOLUTION = 1.02  # s, of coarse timestamps
 _COARSE_RATE_ERROR = 0.05
 _MOST_SUSPECTS = 40

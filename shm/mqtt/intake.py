@@ -33,7 +33,7 @@ class Intake:
         metrics.connected.set_function(lambda: self.subscriber.listening)
 
     def configure(self, settings: Settings, decoder: Decoder, former_topics: Sequence[str]) -> None:
-        """Before the start or while running. The connection stays up, so no broker has to hold anything."""
+        """Apply settings, before the start or while running. The connection stays up meanwhile."""
         with self._between_batches:
             self._monitor.configure(settings)
             self._decoder = decoder

@@ -17,7 +17,7 @@ _INSTRUMENT_SILENCE = 60.0  # s
 
 class Decoder:
     def __init__(self, settings: Settings, elsewhere: Sequence[BuildingSettings] | None = None) -> None:
-        """``elsewhere`` makes it a partition's: those buildings are other processes' concern."""
+        """In a partition, ``elsewhere`` lists the other processes' buildings, whose messages are ignored."""
         sensors = [(building.id, sensor) for building in settings.buildings for sensor in building.sensors]
         self._by_topic = {
             f"shm/{building}/{sensor.id}/accel": (building, sensor) for building, sensor in sensors
@@ -59,7 +59,7 @@ class Decoder:
         raise Malformed("unknown_sensor", "no such building and sensor is configured")
 
     def _follows(self, topic: str, code: str, now: float) -> bool:
-        """A topic is one instrument: the first heard, until it falls silent."""
+        """Whether to use this instrument. A topic follows the first one heard, until that falls silent."""
         followed, heard = self._instruments.get(topic, (code, now))
         if followed != code and now - heard < _INSTRUMENT_SILENCE:
             return False

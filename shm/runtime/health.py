@@ -10,7 +10,7 @@ from dataclasses import dataclass
 log = logging.getLogger(__name__)
 
 BEHIND_SECONDS = 60.0  # work that has waited longer is a problem
-FAILURE_SECONDS = 3600.0  # for which an unexpected exception counts as one
+FAILURE_SECONDS = 3600.0  # an unexpected exception is reported as a problem for this long
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Problems:
             self._standing[name] = text, time.monotonic() + seconds
 
     def watch(self, name: str, probe: Callable[[], str | None]) -> None:
-        """For a part that cannot speak for itself once it has died or hangs. The probe must not block."""
+        """Poll a part that could not report its own death or hang. The probe must not block."""
         self._probes[name] = probe
 
     def clear(self, name: str) -> None:

@@ -6,7 +6,7 @@ import sys
 
 def tune_for_serving() -> None:
     """Call it once start-up is over."""
-    # Libraries and settings stay for good. Left in, each full collection would stall ingest to walk them.
+    # Libraries and settings live until exit. Freeze them, or each full collection would stall ingest.
     gc.collect()
     gc.freeze()
     # Samples are freed by their reference counts, so collections find little and can be rare.

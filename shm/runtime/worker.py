@@ -16,7 +16,7 @@ _RETRY_SECONDS = 1.0
 
 
 class Worker:
-    """A job that finds the store unavailable is run again until it works, so jobs must bear repeating."""
+    """A job that finds the store unavailable is run again until it works, so it must be safe to repeat."""
 
     def __init__(self, name: str, problems: Problems, metrics: Metrics) -> None:
         self._name, self._problems, self._metrics = name, problems, metrics

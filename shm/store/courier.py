@@ -1,4 +1,4 @@
-"""Sends on what waits in the outbox: in order, and at least once."""
+"""Delivers what waits in the outbox: in order, and at least once."""
 
 import logging
 import threading

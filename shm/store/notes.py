@@ -36,7 +36,7 @@ class Standing(Note):
     probabilities: Probabilities | None = None
     inspected: datetime | None = None
     started: datetime | None = None
-    """Of the event, as is ``jma_class``."""
+    """When the event began. ``jma_class`` is the event's too."""
     jma_class: str | None = None
 
     KIND = "standing"

@@ -19,7 +19,7 @@ class Parameter:
     form: Form
     metavar: str = ""
     help: str = ""
-    """On the command line. One without is left out there, and from uploads."""
+    """The help on the command line. A parameter without it is left out there, and from uploads."""
     label: str | None = None
     """On the upload form, which leaves out a parameter without one."""
     hint: str | None = None

@@ -83,7 +83,7 @@ class Structure(ABC, Generic[B]):
     period_name: ClassVar[str]
     period_symbol: ClassVar[str]
     stiffest: ClassVar[float]
-    """The shortest real period over ``initial_period``: partitions stiffen a building at small amplitude."""
+    """The least plausible ratio of a measured period to ``initial_period``, as inner walls add stiffness."""
 
     def __init__(self, building: B) -> None:
         self.building = building
@@ -102,7 +102,7 @@ class Structure(ABC, Generic[B]):
         return self.period(direction)
 
     def shortest_period(self, direction: str) -> float | None:
-        """[s], if the time-history's step shrinks with it so far that an upload's length must be limited."""
+        """The shortest mode's period [s], if it slows the time-history so much that uploads are limited."""
         return None
 
     def band(self, direction: str) -> Array:

@@ -15,7 +15,7 @@ DEFAULT_STRUCTURE = Rc.name
 
 
 def parameters() -> dict[str, Parameter]:
-    """Those of all structures. Where two share a name, it must have one form."""
+    """The parameters of all structures. Where two share a name, it must have one form."""
     return {own.name: own for structure in STRUCTURES.values() for own in structure.parameters}
 
 

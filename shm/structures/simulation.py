@@ -23,13 +23,13 @@ def simulate(
     draws: Sequence[Draw] = AS_CONFIGURED,
     past: Array | None = None,
 ) -> Runs:
-    """Under a conditioned component. With ``past`` excursions, each starts plumb but softened."""
+    """Each draw's peaks under a conditioned component. With ``past`` it starts plumb but softened."""
     past, ground = starting_excursions(building, len(draws), past), _without_calm_ends(ground)
     return structure_of(building).runs(direction, ground, draws, past)
 
 
 def _without_calm_ends(ground: Component) -> Component:
-    """Most of an event's waveform is the calm around it, in which no peak is made."""
+    """Cut off the calm before and after the shaking, which is most of a waveform and makes no peak."""
     size = np.abs(ground.acceleration)
     moving = np.flatnonzero(~(size < _CALM * size.max()))
     first, last = moving[0] - round(_LEAD_IN / ground.dt), moving[-1] + round(_RING_OUT / ground.dt)
@@ -62,7 +62,7 @@ class Response:
 def critical_response(
     building: Building, direction: str, ground: Component, past: Array | None = None
 ) -> Response:
-    """Under a conditioned component, from the ``past`` excursions of one run of ``simulate``."""
+    """The worst storey's history under a conditioned component. ``past`` is of one run of ``simulate``."""
     structure, (start,) = structure_of(building), starting_excursions(building, 1, past)
     found = structure.history(direction, ground, start, by_storey=structure.by_storey)
     worst = int(found.peaks.argmax())

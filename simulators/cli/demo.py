@@ -142,7 +142,7 @@ def _await_verdicts(
 
 
 def _priority(building: BuildingState) -> float:
-    """A building that said nothing is not thereby safe."""
+    """A building with no data ranks as unknown, not as safe."""
     return building.standing.priority if building.standing else ranges.priority("unknown", None)
 
 

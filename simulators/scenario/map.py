@@ -21,7 +21,7 @@ _JAPANESE_FONTS = ("Noto Sans CJK JP", "IPAexGothic", "Hiragino Sans", "Yu Gothi
 def to_png(results: Sequence[SiteDamage], earthquake: Earthquake | None) -> bytes:
     image = io.BytesIO()
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # the number beside a name still tells the site
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # its number still identifies the site
         damage_map(results, earthquake).savefig(image, format="png", dpi=120)
     return image.getvalue()
 

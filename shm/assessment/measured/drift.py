@@ -18,9 +18,9 @@ from shm.structures.protocol import Building
 # Lognormal deviations of the drift, which add in squares to that of the noise and the clocks.
 _FILTER_DEVIATION = 0.12  # calibration, and the lasting drift that no accelerometer sees
 _UNSEEN_DEVIATION = 0.25  # of storeys between sensors, approached as a span grows
-_DISAGREEMENT = 2  # levels
+_DISAGREEMENT = 2  # levels between the measurement and the models, at which a warning is given
 _YIELDED = 1.85  # the period at yield over the uncracked one, in the softer of the two RC models
-_ROOF_SHARE = 0.25  # see ground_share
+_ROOF_SHARE = 0.25  # the largest ground_share that a sensor on the roof can have
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ def with_measurement(
     base, *upper = motions.levels
     against_base = [motions.movement(base, level) for level in upper]
     between = [against_base[0], *(motions.movement(*pair) for pair in pairwise(upper))]
-    # The whole height counts too: some scales are stricter for it, and it outlasts the noise of short spans.
+    # Judge base to top too: some scales are stricter for it, and noise swamps it later than a short span.
     spans = [_span(m, building, direction, scale) for m in dict.fromkeys([*between, against_base[-1]])]
     caveats += [_why_withheld(m) for m in dict.fromkeys([*against_base, *between]) if m.swamped]
     clear = [span for span in spans if not span.movement.swamped]

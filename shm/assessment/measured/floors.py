@@ -14,7 +14,7 @@ from shm.motion.relative import Grid, Separation, separation
 from shm.structures.protocol import Building
 from shm.structures.registry import structure_of
 
-SWAMPED = 0.2  # an error of this share of a figure withholds it
+SWAMPED = 0.2  # a displacement is withheld if its error is this share of it or more
 # Frequencies as multiples of the building's own, which halves if it is badly damaged.
 _HIGHEST_CORNER = 0.3
 _SHARED_BAND = (0.08, 0.35)
@@ -38,7 +38,7 @@ class Level:
     acceleration: Array
     """[m/s²]."""
     offset: float = 0.0
-    """Of its clock from the base's [s], as far as the motion shows it."""
+    """How far [s] its clock is from the base's, as estimated from the motion."""
     confirmed: bool = True
     """Its slow motion was seen to match the base's."""
     tilted: bool = False
@@ -121,7 +121,7 @@ def floor_motions(record: Record, building: Building, name: str) -> tuple[FloorM
 
 
 def _screened(record: Record, channel: Component) -> tuple[Component, list[Caveat]]:
-    """With the faults of its whole sensor, since turning a sensor mixes its axes."""
+    """The channel without spikes, and the faults of its whole sensor, as rotating mixes the axes."""
     others = {c.sensor for c in record.components} - {channel.sensor, None}
     cleaned, faults = quality.screen(channel)
     faults += [item for item in record.caveats if item.sensor not in others]
@@ -146,20 +146,20 @@ def _tilted(faults: list[Caveat]) -> bool:
 
 
 def _lag(channel: Component, base: Component) -> float:
-    """Files that give no time are taken to start together."""
+    """How long [s] after the base a channel starts. Files that give no time start together."""
     return 0.0 if channel.start is None or base.start is None else channel.start - base.start
 
 
 def _covers(channel: Component, base: Component) -> bool:
     energy, lag = np.square(without_offset(base.acceleration)), _lag(channel, base)
     first, stop = (max(0, round(t / base.dt)) for t in (lag, lag + channel.duration))
-    # Half of a weak event's energy may be noise, which is no loss.
+    # Leave out the noise, which may be half of a weak event's energy: missing that does no harm.
     energy = np.maximum(0, energy - 10 * np.quantile(energy, 0.25))
     return bool(energy[first:stop].sum() > _COVERAGE * energy.sum())
 
 
 def _common_grid(base: Component, upper: list[Component]) -> Grid:
-    """At the finest step, so that nothing is aliased."""
+    """The time that all channels cover, at the finest of their steps so that nothing is aliased."""
     channels = [base, *upper]
     start, dt = max(_lag(c, base) for c in channels), min(c.dt for c in channels)
     end = min(_lag(c, base) + c.duration for c in channels)
@@ -177,13 +177,13 @@ def _follows(grid: Grid, ground: Array, samples: Array, frequency: float) -> boo
 
 
 def _repeats(grid: Grid, ground: Array, samples: Array) -> bool:
-    """At any gain or delay."""
+    """Whether a floor's samples are only a copy of the ground's, at any gain or delay."""
     found = likeness(grid, ground, samples, _WHOLE_BAND)
     return found is not None and abs(found.correlation) > _COPY
 
 
 def _vertical_lag(record: Record, grid: Grid, base: Component, channel: Component) -> float | None:
-    """A building is nearly rigid vertically, so its verticals are the best witness of the clocks."""
+    """The offset [s] between two clocks, from the verticals: a building is nearly rigid that way."""
     pair = [c for own in (base, channel) for c in [c for c in _beside(record, own) if c.vertical][:1]]
     if len(pair) < 2:
         return None

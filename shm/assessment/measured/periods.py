@@ -18,7 +18,7 @@ _WEAK, _STRONG = 0.1, 0.25  # of the floor's peak acceleration
 _WINDOW = 30.0  # s, or ten initial periods if that is more
 _MOST_MISSING = 0.02
 _SEARCH = 5.0  # times the initial period, each way
-# On the roof a first mode has about 1.3 and a second 0.4. Lower floors have their share of the least.
+# On the roof a first mode has about 1.3 and a second 0.4. The minimum falls with the floor's height.
 _LEAST_PARTICIPATION, _MOST_PARTICIPATION = 0.7, 2.5
 _SOFTEST = 1.5  # the longest plausible period over the model's initial one
 
@@ -32,7 +32,7 @@ def search_range(building: Building, direction: str) -> tuple[float, float]:
 def measure_periods(
     record: Record, building: Building, direction: str
 ) -> tuple[Periods | None, list[Caveat]]:
-    """From the base to the highest floor that shows any period."""
+    """The periods between the base and the highest floor on which any can be identified."""
     floors = {c.floor for c in record.components if 0 < c.floor <= building.storeys}
     base = record.horizontals().get(direction) if floors else None
     for floor in sorted(floors, reverse=True):

@@ -65,6 +65,6 @@ def write_new(path: Path, data: bytes) -> None:
             file.write(data)
     except OSError as error:
         if created:
-            path.unlink()  # half a record would read as a whole one
+            path.unlink()  # a partly written file could be mistaken for a whole one
         raise InputError(f"{path}: {error.strerror}; give another --output") from None
     typer.echo(f"Wrote {printable(str(path))}")

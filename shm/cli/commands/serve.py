@@ -70,7 +70,7 @@ def _reload(config: Path, apply: Callable[["Settings"], list[str]]) -> None:
         held = apply(_load(config))
     except InputError as error:
         log.error("Not reloaded, and the old settings run on: %s", error)
-    except Exception:  # monitoring must outlive it
+    except Exception:  # a failed reload must not stop the monitoring
         log.exception("Reloading %s failed; restart to be sure of the settings", config)
     else:
         if held:

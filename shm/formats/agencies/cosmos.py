@@ -104,7 +104,7 @@ def _acceleration(cursor: Cursor, header: _Header) -> Component:
         dt = cursor.source.step(reals[62] / 1000, "the header", reals.line(62))
         fixed_channel.check_duration(cursor, count, dt, reals[63], reals.line(62))
         block = cursor.samples(count, layout)
-        if unit == _COUNTS:  # the null value is as likely a count as any other
+        if unit == _COUNTS:  # a real count can equal the null value, so none is taken as missing
             samples = fixed_channel.accelerations(cursor, block, scale)
         else:
             samples = fixed_channel.accelerations(cursor, block, scale, header.null)
@@ -150,7 +150,7 @@ def _scale(cursor: Cursor, header: _Header) -> float:
 
 
 def _orientation(header: _Header) -> str:
-    """From the azimuth against north or the structure, else the SEED channel, else the text."""
+    """The channel's direction: from its azimuth, or else its SEED code, or else the header's text."""
     seed = re.search(r"<SCNL>[^.\s]*\.(\w\w[ZNE12])\.", "\n".join(header.comments))
     if seed and seed[1].endswith("Z"):
         return "Up"

@@ -50,7 +50,7 @@ def _is_corrected(source: Source) -> bool:
 
 
 def _start(source: Source) -> float | None:
-    """Analogue records have no time."""
+    """Unix time of the first sample; None for an analogue record, which has none."""
     time = headed.find(source, "DATE_TIME_FIRST_SAMPLE_YYYYMMDD_HHMMSS")
     if time is None or not re.search("[1-9]", time.text):
         return None

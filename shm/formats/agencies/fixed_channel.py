@@ -90,7 +90,7 @@ def from_pairs(cursor: Cursor, block: Block, scale: float, null: float = math.na
 
 
 def check_peak(cursor: Cursor, block: Block, samples: Array, stated: float, line: int) -> None:
-    """The peak [m/s²] that a header states, if any, shows a changed digit or a wrong unit."""
+    """Compare the samples with the header's peak [m/s²], if any, to catch a wrong digit or unit."""
     largest = int(np.nan_to_num(np.abs(samples)).argmax())
     found, stated = abs(float(samples[largest])), abs(stated)
     if stated > 0 and abs(found - stated) > 0.02 * stated + 1e-4:  # headers round their peaks
@@ -101,6 +101,6 @@ def check_peak(cursor: Cursor, block: Block, samples: Array, stated: float, line
 
 
 def check_duration(cursor: Cursor, count: int, dt: float, stated: float, line: int) -> None:
-    """The length [s] that a header states, if any, shows a changed time step."""
+    """Compare the samples with the header's duration [s], if any, to catch a wrong time step."""
     if stated > 0 and abs(count * dt - stated) > 0.01 * stated + 2 * dt:
         raise cursor.damaged(f"{count} samples at {dt:g} s do not last the stated {stated:g} s", line)

@@ -164,7 +164,7 @@ def _plain(text: str) -> str:
 
 
 def _all_at_once(text: str, layout: Layout) -> Array | None:
-    """None if any field is faulty."""
+    """Convert every field in one fast call. None if any is faulty."""
     plain = _plain(text)
     if _FOREIGN.search(plain) or plain.count(".") != (0 if layout.whole else len(plain) // layout.width):
         return None

@@ -19,7 +19,7 @@ NAME = "OpenEEW JSON Lines"
 
 _LATEST = 1e10  # Unix time; beyond it the stamp is in milliseconds
 _CROWDED = 0.55  # of a message's length; stamps this close come from a clock that stepped back
-_MOST_CROWDED = 2  # that jitter explains
+_MOST_CROWDED = 2  # crowded stamps that jitter can explain
 
 
 class _Message(msgspec.Struct):

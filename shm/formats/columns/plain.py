@@ -18,7 +18,7 @@ from shm.motion.units import GRAVITY
 NAME = "columns of numbers"
 
 _NEAR_GRAVITY = 0.1  # of g
-_FEWEST_AT_REST = 20  # samples, to tell a resting value from
+_FEWEST_AT_REST = 20  # samples that are needed to estimate a resting value
 _GRAVITIES = (GRAVITY, 100 * GRAVITY, 1000 * GRAVITY, GRAVITY / 0.0254)  # in m, cm, mm and inches
 
 
@@ -151,7 +151,7 @@ def _is_extra(table: Table, index: int, heading: Heading) -> bool:
 def _clock(
     table: Table, headings: Sequence[Heading], times: Sequence[int], indices: Sequence[int]
 ) -> Clock | None:
-    """From the first column of time that serves: apps often save a coarse one beside a fine one."""
+    """The clock of the first usable time column: apps often save a coarse one beside a fine one."""
     for index in times[1:]:
         if times[0] < indices[0] < index < indices[-1] and table.columns[index] != table.columns[times[0]]:
             raise table.source.error(

@@ -16,7 +16,7 @@ from shm.motion.record import Array
 _UNIX_TIMES = (1e8, 1e10)  # s
 _DAY = 86_400
 _MOST_STEPS_PER_ROW = 10  # a record that is nearly all gap has a wrong time in it
-_GAP = 2.5  # usual steps, among uneven rows
+_GAP = 2.5  # among uneven rows, a step this many times the usual one is a gap
 _STAMP = re.compile(
     r"\s*(?:(\d{1,4}[-/.年]\d\d?[-/.月]\d{1,4})日?[T\s_]*)?(?:(\d\d?):)?(\d\d?):(\d\d)(?:[.,:](\d+))?"
     r"\s*([AP]M)?\s*(Z|UTC|GMT|JST|[-+]\d\d(?::?\d\d)?)?\s*",

@@ -122,7 +122,7 @@ def _is_export(trace: Any) -> bool:
 
 
 def _from_counts(source: Source, counts: Array, response: Response, scale: float) -> Array:
-    """Dividing what is already acceleration by the sensitivity would make any earthquake look harmless."""
+    """Counts as m/s². Samples that seem converted already are refused, as they would look harmless."""
     present = np.nan_to_num(counts)
     if (present % 1).any() and abs(scale) < 0.01 and np.abs(present * scale).max() < _TOO_WEAK_FOR_COUNTS:
         raise source.error(

@@ -1,4 +1,4 @@
-"""The payloads of devices that do not speak shm's own: OpenEEW, and miniSEED records."""
+"""The payloads of devices that do not use shm's own format: OpenEEW, and miniSEED records."""
 
 import io
 import warnings
@@ -55,7 +55,7 @@ def is_miniseed(payload: bytes) -> bool:
 
 
 def decode_miniseed(payload: bytes, now: float) -> list[tuple[str, Packet]]:
-    """Each accelerometer channel in counts, with its code less the axis. Others are passed over."""
+    """Each accelerometer channel in counts, with its SEED id less the last letter. Others are passed over."""
     from obspy import read
 
     require_size(payload)

@@ -43,7 +43,7 @@ class Incoming(StreamReaderAdapter):  # type: ignore[misc]
         self._transport, self._largest, self._again = writer.transport, _LARGEST_FIELD, b""
 
     def admit(self, connect: Any) -> None:
-        """Have ``connect`` read next."""
+        """Put the CONNECT back for amqtt to read, and allow packets of full size from now on."""
         self._again, self._largest = bytes(connect.to_bytes()), LARGEST_PACKET
 
     async def read(self, n: int = -1) -> bytes:

@@ -43,7 +43,7 @@ class EmbeddedBroker:
         self._passwords = passwords and passwords | own
         listeners = [(public, tls, self._passwords)]
         own_url = self.url
-        if tls:  # the certificate names the machine as sensors know it, so the service has a door of its own
+        if tls:  # the certificate may not name loopback, so the service gets a plain listener of its own
             private = _listen("127.0.0.1", 0)
             own_url = f"mqtt://127.0.0.1:{private.getsockname()[1]}"
             listeners.append((private, None, own))
@@ -59,11 +59,11 @@ class EmbeddedBroker:
             self._call(self._serve(*listener))
 
     def admit_sensors(self) -> None:
-        """Until now they have waited, as what they sent before the service subscribed would be lost."""
+        """Let sensors connect. They wait for the service to subscribe, or their messages would be lost."""
         self._loop.call_soon_threadsafe(self._opened.set)
 
     def replace_passwords(self, passwords: Mapping[str, str]) -> None:
-        """For logins from now on. Whoever is connected stays so."""
+        """Use these for new logins. Clients that are connected stay connected."""
 
         async def replace(current: dict[str, str]) -> None:
             own = current[access.SERVICE]

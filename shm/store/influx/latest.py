@@ -1,7 +1,7 @@
 """A copy of the newest note of each kind and building, and of the newest report on each sensor.
 
 To find a series' newest point, InfluxDB opens that series in every week's shard. The copies all have one
-time, so each replaces the last and one shard holds them all. That time is beyond the reach of any retention.
+time, so each replaces the last and one shard holds them all. That time is too far ahead for any retention.
 """
 
 from collections.abc import Iterator, Sequence
@@ -17,7 +17,7 @@ HEALTH = "sensor_health"
 
 TIMELESS = 7_258_118_400 * 10**9  # 1 January 2200
 _COPIES = f"FROM latest WHERE time = {TIMELESS}"
-_COMPLETE = "complete"  # a kind whose one point says that the bucket has had copies from its beginning
+_COMPLETE = "complete"  # marks a bucket that has had these copies from its beginning
 
 
 class Latest:
@@ -35,7 +35,7 @@ class Latest:
         return self._api.select(f'SELECT "json" FROM {kind} GROUP BY * ORDER BY time DESC LIMIT 1', {})
 
     def lines(self, entries: Sequence[Entry]) -> Iterator[str]:
-        """To be written before the entries, so that none is ever stored without its copy."""
+        """The copies' lines. Write them before the entries, so that no entry is stored without its copy."""
         copied = [entry for entry in entries if isinstance(entry, Note | SensorHealth)]
         if not copied:
             return

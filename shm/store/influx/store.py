@@ -153,7 +153,7 @@ class InfluxStore:
     def _newest(
         self, tags: Mapping[str, str], since: int, until: int, limit: int = 0
     ) -> list[StoredAssessment]:
-        """To InfluxDB a limit of 0 is no limit."""
+        """The assessments in a span [ns], newest first. To InfluxDB a limit of 0 is no limit."""
         where = " AND ".join([_CURRENT, SPAN, *(f"{name} = ${name}" for name in tags)])
         query = f'SELECT "json" FROM assessment WHERE {where} ORDER BY time DESC LIMIT {limit:d}'
         rows = self._select(query, {**tags, "since": since, "until": until})
@@ -162,7 +162,7 @@ class InfluxStore:
     def _newest_by_stages(
         self, tags: Mapping[str, str], since: int, until: int, limit: int
     ) -> list[StoredAssessment]:
-        """Whatever the limit, InfluxDB opens every series in every shard of a span. So begin short."""
+        """As ``_newest``, in growing spans: whatever the limit, InfluxDB opens every shard of a span."""
         if "building" in tags:
             return self._newest(tags, since, until, limit)
         found: list[StoredAssessment] = []
@@ -188,7 +188,7 @@ class InfluxStore:
 
 
 def _hint(event_id: str) -> Row | None:
-    """The monitor makes an id from the building's and the start."""
+    """Where to look for an event first: at the building and the time that its id is made of."""
     building, _, stamp = event_id.removesuffix("-drill").rpartition("-")
     try:
         start = nanoseconds(datetime.fromisoformat(stamp))

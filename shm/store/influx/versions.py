@@ -10,7 +10,7 @@ from shm.store.influx.latest import TIMELESS
 from shm.store.influx.points import line
 
 # The first takes a bucket from version 1 to 2. Append to the list; never edit a released one. InfluxDB has
-# no transactions and a bucket may have several writers, so each must bear repeating.
+# no transactions and a bucket may have several writers, so each must be safe to repeat.
 MIGRATIONS: list[Callable[[InfluxApi], None]] = []
 
 _RECHECK_SECONDS = 60.0  # another process may be upgraded while this one runs

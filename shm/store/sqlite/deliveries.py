@@ -29,7 +29,7 @@ class Delivery:
     building: str | None = None
     event: str | None = None
     start: datetime | None = None
-    """Of the event, as are ``drill``, ``status`` and ``damage``."""
+    """When the event began. ``drill``, ``status`` and ``damage`` are the event's too."""
     drill: bool = False
     status: Status | None = None
     damage: Damage | None = None
@@ -88,7 +88,7 @@ class Deliveries(Queue):
         return next(iter(self._select(where, recipient, kind)), None)
 
     def fail_all_but(self, recipients: Iterable[str], error: str) -> list[Delivery]:
-        """Give up what waits for anyone else."""
+        """Mark as failed every pending delivery to anyone but these recipients."""
         kept = set(recipients)
         waiting = (d for d in self._select("state = 'pending'") if d.recipient not in kept)
         failed = [replace(delivery, state="failed", error=error) for delivery in waiting]

@@ -1,4 +1,4 @@
-"""What the SQLite file lets go of. Events and all that follows from them are never dropped."""
+"""What is deleted from the SQLite file with age. Events and all that follows from them are never dropped."""
 
 from datetime import datetime
 
@@ -19,7 +19,7 @@ _EXPIRED = [
         "kind = 'period_trend' AND time < ?1 AND EXISTS (SELECT 1 FROM notes "
         "WHERE kind = old.kind AND building = old.building AND time > old.time)",
     ),
-    (  # the newest notice is the memory of what its recipient knows
+    (  # keep the newest notice, which records what its recipient has been told
         "deliveries",
         "number",
         "event IS NULL AND state != 'pending' AND time < ?1 AND EXISTS (SELECT 1 FROM deliveries "

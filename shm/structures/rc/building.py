@@ -239,7 +239,7 @@ def _require_plausible_storeys(building: RcBuilding) -> None:
 
 
 def require_rc(building: object, refusal: str) -> RcBuilding:
-    """For the methods that only RC frames have."""
+    """The building, if it is an RC frame. Otherwise ``refusal`` is raised as an InputError."""
     if not isinstance(building, RcBuilding):
         raise InputError(refusal)
     return building

@@ -33,7 +33,7 @@ class Guard:
         role = request.state.role = role_of(request, self._tokens)
         request.state.guarded = self._tokens.required
         path, writing = request.scope["path"], request.method not in _READING
-        # With tokens a rebound name gains nothing, since the browser holds no session for it.
+        # Against DNS rebinding. With tokens it is not needed: the browser has no session for that name.
         if not self._tokens.required and not self._is_our_name(request):
             return Json(Problem("this host name is not the service's; set http.public_url to use it"), 403)
         if writing and self._is_foreign(request):
@@ -50,7 +50,7 @@ class Guard:
         return None
 
     def _is_our_name(self, request: Request) -> bool:
-        """Another site can point a name of its own at loopback, but cannot be served from an address."""
+        """Whether the Host is ours. Any IP address is: DNS rebinding needs a name of the other site's."""
         listening = (request.scope.get("server") or ("localhost",))[0]
         name = _origin(f"http://{request.headers.get('host', 'localhost')}")[1]
         with suppress(ValueError):
@@ -59,7 +59,7 @@ class Guard:
         return bool(name) and name in ("localhost", listening, self._public[1])
 
     def _is_foreign(self, request: Request) -> bool:
-        """Programs send neither header. Browsers send the first only to loopback and over HTTPS."""
+        """Whether another site's page sent it, going by two headers that only browsers send."""
         if site := request.headers.get("sec-fetch-site"):
             return site not in ("same-origin", "none")
         if "origin" not in request.headers:

@@ -188,7 +188,7 @@ def note_page(
 
 
 def _step_for(span: int, points: int) -> int:
-    """Steps lie on the clock, so a span [µs] can touch one more of them than it would fill."""
+    """The step [s] for at most ``points`` in a span [µs]. Steps align to the clock, so one is spare."""
     step = max(1, math.ceil(span / _SECOND / (points - 1)))
     if step > LONGEST_STEP:
         raise InputError(f"{points} points would be more than a year apart; give more, or a later since")

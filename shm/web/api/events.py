@@ -57,7 +57,7 @@ def require_event(store: Store, event_id: str) -> StoredAssessment:
 
 
 def require_history(settings: Settings, store: Store, building: str | None) -> None:
-    """A mistyped id must not read as "nothing happened". A building no longer configured keeps its events."""
+    """Answer 404 for a building with no settings and no events, so a typo does not read as "no events"."""
     unknown = building not in settings.buildings_by_id
     if building is not None and unknown and not store.events(building=building, limit=1).items:
         require_building(settings, building)

@@ -46,7 +46,7 @@ class Origin:
         return f"{self.url}/api/v1/cap/{_segment(event)}/{event.revision}"
 
     def name(self, event: StoredAssessment) -> str:
-        """Of the building, on one line."""
+        """The building's name, on one line."""
         building = self.settings.buildings_by_id.get(event.building)
         return " ".join(((building and building.name) or "").split()) or event.building
 
@@ -147,7 +147,7 @@ def _description(_: Words, event: StoredAssessment) -> str:
 
 
 def _probability(event: StoredAssessment) -> float | None:
-    """That the headline holds."""
+    """The probability that the headline's level, or a worse one, is true; for none, of no damage."""
     if not event.probabilities or event.damage not in LEVELS:
         return None
     if event.damage == "none":
@@ -164,7 +164,7 @@ def _identifier(event: StoredAssessment) -> str:
 
 
 def _sent(event: StoredAssessment) -> datetime:
-    """An assessment has no time of issue. This one never changes, and an update's is later."""
+    """A time of issue, which an assessment lacks: the event's end, and a second more for each revision."""
     return (event.end or event.start) + timedelta(seconds=event.revision - 1)
 
 

@@ -68,7 +68,7 @@ def _waveforms(_: Words, record: Record) -> list[Chart]:
 
 
 def _gal(channel: Component) -> Array:
-    """As it was assessed, but with its gaps left open."""
+    """A channel in gal, conditioned as for the assessment, but with its gaps left open."""
     conditioned = condition(screen(channel)[0]).acceleration
     return np.where(np.isnan(channel.acceleration), np.nan, 100 * conditioned)
 
@@ -113,7 +113,7 @@ def _loop(_: Words, loop: Loop, scale: DamageScale) -> Chart:
 
 
 def _profile(_: Words, direction: Direction, storeys: int, scale: DamageScale) -> Chart:
-    """A withheld span is left blank."""
+    """The drift up the building's height. A span whose measurement was withheld is left blank."""
     history = direction.time_history
     assert history
     if history.storey_drifts:

@@ -29,7 +29,7 @@ def event_pages(settings: Settings, store: Store) -> APIRouter:
 
     @lru_cache(maxsize=32)
     def details_of(event_json: str, language: Language) -> Markup:
-        """Kept, so that polling runs no time-history. Any change to the event is a change of key."""
+        """Cached by the event's JSON, so that polling runs the time-history again only after a change."""
         return details(of_event(store, from_json(event_json, StoredAssessment)), language)
 
     @router.get("/events/{event_id}")

@@ -69,7 +69,7 @@ def report(evidence: Evidence, language: Language, title: str | None, worse: Sta
 
 def _gauge(method: Basis, answer: Answer | Measured, whole: DamageScale) -> Gauge:
     by_storey = isinstance(answer, Answer) and answer.storey_drifts
-    # An answer does not say that it is one storey's, but its level does.
+    # A level milder than the whole building's scale gives must have come from the one-storey scale.
     milder = LEVELS.index(answer.damage) < LEVELS.index(whole.level(answer.drift))
     scale = whole.for_one_storey() if by_storey or milder else whole
     edges = (0, *scale.limits, _GAUGE_END * scale.collapse)
@@ -78,7 +78,7 @@ def _gauge(method: Basis, answer: Answer | Measured, whole: DamageScale) -> Gaug
 
 
 def _written(value: object) -> str:
-    """Much as in shm.toml."""
+    """A parameter's value as text, much as it is written in shm.toml."""
     if isinstance(value, dict):
         return ", ".join(f"{name} = {_written(own)}" for name, own in value.items())
     if isinstance(value, list):

@@ -44,7 +44,7 @@ def render(template: str, language: Language, **values: Any) -> str:
 
 
 def percent(share: float) -> str:
-    """A few dozen members cannot show that anything is certain."""
+    """A probability, never as 0% or 100%: an ensemble of a few dozen members cannot show certainty."""
     return "<3%" if share < 0.03 else ">97%" if share > 0.97 else f"{share:.0%}"
 
 

@@ -1,4 +1,4 @@
-// Draws each figure[data-chart] from its Chart (shm/web/charts.py), with uPlot.
+// Draws each figure[data-chart] from its Chart (shm/web/charts/chart.py), with uPlot.
 const COLOURS = ["#0b5394", "#c2310a", "#1c6b3c", "#6a2c91", "#8a5a00", "#16222e"];
 const DASHES = [[], [7, 3], [2, 3], [9, 3, 2, 3], [13, 5], [5, 3, 2, 3, 2, 3]];
 const INK = "#52606d";
