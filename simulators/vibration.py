@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from shm.errors import InputError
 from shm.motion.record import Array, Component
 from shm.structures.protocol import Building
 from shm.structures.registry import structure_of
@@ -40,7 +41,8 @@ def vibrate(building: Building, direction: str, ground: Component, past: Array |
     """Every floor's motion under a conditioned component, starting plumb and at rest."""
     heights = np.array(building.storey_heights)
     found = structure_of(building).history(direction, ground, past, by_storey=True)
-    assert found.acceleration is not None and found.excursions is not None
+    if found.acceleration is None or found.excursions is None:
+        raise InputError("this structure has no model of its floors; give --base-only or --floor")
     displacement = np.cumsum(found.drift * heights[:, None], axis=0)
     return Vibration(
         np.cumsum([0.0, *heights]),

@@ -66,13 +66,13 @@ def choose_building(
     }
     scale = None if damage_thresholds is None else _scale(damage_thresholds)
     if config is not None:
-        if structure or given:
-            first = "structure" if structure else next(iter(given))
+        if structure is not None or given:
+            first = next(iter(given), "structure")
             raise InputError(f"{_flag(first)} cannot be used with --config; give one or the other")
         return _configured(config, building, scale)
     if building is not None:
         raise InputError("--building names an entry of shm.toml; give the file with --config")
-    if not (structure or given):
+    if structure is None and not given:
         raise InputError("describe the building with --storeys and --yield-coefficient, or give --config")
     try:
         model = make_building(DEFAULT_STRUCTURE if structure is None else structure, given)

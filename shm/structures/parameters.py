@@ -27,14 +27,17 @@ class Parameter:
     choices: Mapping[str, str] | None = None
     """Each value, with its description."""
     instead_of: str | None = None
+    span: tuple[int, int] = (0, 10**6)
+    """Of a whole number in an upload."""
+    placeholder: str = ""
 
 
-STOREYS = Parameter("storeys", "whole", "N", "Storeys above the ground.", "Storeys")
+STOREYS = Parameter("storeys", "whole", "N", "Storeys above the ground.", "Storeys", span=(1, 100))
 STOREY_HEIGHT = Parameter(
     "storey_height",
     "per_storey",
     "METRES",
-    "One height, or a list from the ground up. Default: the structure's.",
+    "One height, or a list from the ground up. Default 3.3, and 2.7 for wood.",
     "Storey height (m)",
 )
 

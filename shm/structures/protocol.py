@@ -126,4 +126,4 @@ class Structure(ABC, Generic[B]):
 
     @abstractmethod
     def history(self, direction: str, ground: Component, past: Array | None, *, by_storey: bool) -> History:
-        """The whole response of the building as configured."""
+        """The whole response as configured. `shm-sim` asks for it ``by_storey`` to drive upper sensors."""

@@ -15,8 +15,12 @@ DEFAULT_STRUCTURE = Rc.name
 
 
 def parameters() -> dict[str, Parameter]:
-    """The parameters of all structures. Where two share a name, it must have one form."""
-    return {own.name: own for structure in STRUCTURES.values() for own in structure.parameters}
+    """The parameters of all structures. Where two share a name, the first describes it."""
+    found: dict[str, Parameter] = {}
+    for own in (own for structure in STRUCTURES.values() for own in structure.parameters):
+        if found.setdefault(own.name, own).form != own.form:
+            raise TypeError(f"two structures give {own.name} different forms; rename one of them")
+    return found
 
 
 def structure_of(building: Building) -> Structure[Any]:

@@ -12,6 +12,9 @@ import numpy as np
 import pytest
 
 import shm
+from shm.structures.parameters import Parameter
+from shm.structures.registry import STRUCTURES, parameters
+from tests.structures.toy import Elastic
 from tests.support.processes import Served
 from tests.support.service import finals, get, publish
 from tests.support.streams import calm, messages, quake, sensed
@@ -69,3 +72,10 @@ def test_nothing_outside_a_structures_package_asks_which_it_is():
     code = [path for path in sources if path.suffix in (".py", ".html", ".js")]
     assert len(code) > 300
     assert [path.name for path in code if asking.search(path.read_text("utf-8"))] == []
+
+
+def test_a_new_structure_cannot_change_the_form_of_anothers_parameter(monkeypatch):
+    monkeypatch.setitem(STRUCTURES, "mast", Elastic)
+    monkeypatch.setattr(Elastic, "parameters", [Parameter("storey_height", "number")])
+    with pytest.raises(TypeError, match="storey_height"):
+        parameters()

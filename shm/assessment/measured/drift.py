@@ -19,7 +19,7 @@ from shm.structures.protocol import Building
 _FILTER_DEVIATION = 0.12  # calibration, and the lasting drift that no accelerometer sees
 _UNSEEN_DEVIATION = 0.25  # of storeys between sensors, approached as a span grows
 _DISAGREEMENT = 2  # levels between the measurement and the models, at which a warning is given
-_YIELDED = 1.85  # the period at yield over the uncracked one, in the softer of the two RC models
+_YIELDED = 1.85  # the period at yield over the uncracked one, in the softest of the models
 _ROOF_SHARE = 0.25  # the largest ground_share that a sensor on the roof can have
 
 

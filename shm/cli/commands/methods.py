@@ -18,7 +18,9 @@ def methods(
     as_json: options.Json = False,
 ) -> None:
     """Compare every RC displacement method on one record."""
-    frame = require_rc(chosen.model, "these methods are for RC buildings; use shm assess for a wooden house")
+    frame = require_rc(
+        chosen.model, "these methods are for RC buildings; use shm assess for other structures"
+    )
     record = reader.record(files)
     with errors_at(", ".join(map(str, files))):
         result = compare_methods(record, frame)

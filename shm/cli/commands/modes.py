@@ -62,7 +62,7 @@ def modes(
 
     With a record, also each storey's ductility, by deviation coefficients and by time-history.
     """
-    frame = require_rc(chosen.model, "shm modes needs an RC building; for a wooden house use shm assess")
+    frame = require_rc(chosen.model, "shm modes needs an RC building; for other structures use shm assess")
     motions, warnings = {}, []
     if files:
         base = base_motion(reader.record(files))

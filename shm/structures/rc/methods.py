@@ -48,7 +48,7 @@ class Methods:
 
 def compare_methods(record: Record, building: RcBuilding) -> Methods:
     """The displacement by each method, and the damping that the time-history showed. It is no verdict."""
-    require_rc(building, "these methods are for RC buildings; use assess or capacity for a wooden house")
+    require_rc(building, "these methods are for RC buildings; use assess or capacity for other structures")
     motions, caveats = usable_motions(record)
     directions = tuple(_direction(building, name, ground) for name, ground in motions.items())
     for d in directions:

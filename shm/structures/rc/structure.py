@@ -42,10 +42,16 @@ class Rc(Structure[RcBuilding]):
             "Give either the yield base shear coefficient or the yield period.",
             instead_of="yield_coefficient",
         ),
-        STOREY_HEIGHT,
+        replace(STOREY_HEIGHT, placeholder="3.3"),
         Parameter("yield_drift", "number", "RATIO", "The drift at yield. Default 1/150."),
         Parameter("unloading_exponent", "number", "GAMMA", "From 0.4 to 0.6. Default 0.4."),
-        Parameter("removed_storeys", "whole", "N", "Storeys taken off the top; --storeys counts the rest."),
+        Parameter(
+            "removed_storeys",
+            "whole",
+            "N",
+            "Storeys taken off the top; --storeys counts the rest.",
+            span=(0, 100),
+        ),
         Parameter(
             "storey_model",
             "flag",

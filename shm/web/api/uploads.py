@@ -17,18 +17,20 @@ from shm.formats.reader import parse_record
 from shm.motion.record import Record
 from shm.results.assessment import Assessment
 from shm.results.damage import DamageScale
-from shm.structures.parameters import Form
+from shm.structures.parameters import Parameter
 from shm.structures.protocol import Building
 from shm.structures.registry import DEFAULT_STRUCTURE, make_building, parameters
 from shm.structures.uncertainty import Uncertainty
 from shm.web.access.limits import require_modest
 from shm.web.responses import Json, problems
 
-_FORMS: dict[Form, Any] = {"whole": Annotated[int, Field(ge=0, le=10**6)], "flag": bool, "text": str}
-# The other forms are one number here.
-_keys: dict[str, Any] = {
-    name: (_FORMS.get(own.form, float) | None, None) for name, own in parameters().items() if own.help
-}
+
+def _kind(own: Parameter) -> Any:
+    whole = Annotated[int, Field(ge=own.span[0], le=own.span[1])]
+    return {"whole": whole, "flag": bool, "text": str}.get(own.form, float) | None
+
+
+_keys: dict[str, Any] = {name: (_kind(own), None) for name, own in parameters().items() if own.help}
 if TYPE_CHECKING:
     _Described = BaseModel
 else:
