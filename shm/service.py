@@ -22,7 +22,8 @@ from shm.config.partition import Partition
 from shm.config.reloading import reloaded
 from shm.config.settings import Settings
 from shm.errors import InputError
-from shm.history.commit import Recorder, retained
+from shm.history.commit import Recorder
+from shm.history.retained import all_retained
 from shm.monitor.assessing.warmup import warm_up
 from shm.monitor.monitor import Monitor
 from shm.mqtt import publisher
@@ -119,14 +120,16 @@ class Service:
         if settings.mqtt.url is None:
             embedded = self._embedded = EmbeddedBroker(settings.mqtt, client_id)
             on_stop(embedded.stop)
-            latest = (event for drill in (False, True) for event in store.latest_events(drill=drill).values())
-            store.write([], [retained(event) for event in latest])  # a new broker has none retained
+            store.write([], all_retained(store))  # a new broker has none retained
         broker = embedded.address if embedded else self._outside_broker()
         self._start_couriers(store, broker, client_id)
 
         self._since = datetime.now(UTC)
         recorder = self._recorder = Recorder(store, self._announce, settings=settings, alerts=alerts_for)
-        monitor = self._monitor = Monitor(settings, store, recorder, self._problems, self._metrics)
+        shared = InfluxStore(settings.influxdb) if self._partition and settings.influxdb else None
+        if shared:
+            on_stop(shared.close)
+        monitor = self._monitor = Monitor(settings, store, recorder, self._problems, self._metrics, shared)
         on_stop(monitor.stop)
         intake = self._intake = Intake(monitor, broker, client_id, self._problems, self._metrics)
         intake.configure(settings, decoder, former_topics)
@@ -158,7 +161,7 @@ class Service:
 
     def _start_alerting(self, channels: Sequence[Channel]) -> None:
         self._stop_alerting()
-        self._alerting = Alerting(self._store.deliveries, channels)
+        self._alerting = Alerting(self._store, channels)
         self._alerting.start()
 
     def _stop_alerting(self) -> None:

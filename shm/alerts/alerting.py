@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from shm.alerts.channels import Channel, ToProgram
 from shm.alerts.dispatcher import Dispatcher
 from shm.alerts.webhook import SECRET_VARIABLE
-from shm.store.sqlite.deliveries import Deliveries
+from shm.store.sqlite.store import SqliteStore
 
 log = logging.getLogger(__name__)
 
@@ -16,9 +16,9 @@ _STOP_SECONDS = 1.0  # to wait for all the dispatchers together
 
 
 class Alerting:
-    def __init__(self, queue: Deliveries, channels: Sequence[Channel]) -> None:
-        self._queue = queue
-        self._dispatchers = [Dispatcher(queue, channel) for channel in channels]
+    def __init__(self, store: SqliteStore, channels: Sequence[Channel]) -> None:
+        self._queue = store.deliveries
+        self._dispatchers = [Dispatcher(store, channel) for channel in channels]
         for channel in channels:
             if isinstance(channel, ToProgram) and not channel.webhook.signed:
                 log.warning("Alerts to %s are not signed; set %s", channel.recipient.key, SECRET_VARIABLE)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
+from shm.alerts.digest import digest
 from shm.alerts.notices import Notice
 from shm.alerts.notifier import Notifier
 from shm.alerts.rules import delivery_id
@@ -19,7 +20,8 @@ from shm.results.assessment import Assessment, Ground
 from shm.results.damage import URGENCY, DamageScale
 from shm.store.encoding import from_json
 from shm.store.entries import StoredAssessment
-from shm.store.sqlite.deliveries import Deliveries, Delivery
+from shm.store.sqlite.deliveries import Delivery
+from shm.store.sqlite.store import SqliteStore
 
 GATHERING_SECONDS = 2.0  # from an alert to the digest that carries it
 SPACING_SECONDS = 30.0  # between the digests of one earthquake
@@ -38,11 +40,11 @@ class ToProgram:
     def __init__(self, recipient: AlertSettings) -> None:
         self.recipient, self.webhook = recipient, Webhook(recipient)
 
-    def due(self, queue: Deliveries, pending: Sequence[Delivery]) -> Iterator[Batch]:
+    def due(self, store: SqliteStore, pending: Sequence[Delivery]) -> Iterator[Batch]:
         return (Batch(row.id, [row]) for row in pending)
 
-    def send(self, queue: Deliveries, batch: Batch) -> None:
-        self.webhook.post(batch.rows[0], queue.body(batch.rows[0]))
+    def send(self, store: SqliteStore, batch: Batch) -> None:
+        self.webhook.post(batch.rows[0], store.deliveries.body(batch.rows[0]))
 
     def test(self) -> None:
         """Send a drill at a made-up building, because the receiver may understand only assessments."""
@@ -72,11 +74,11 @@ class ToPeople:
         words = Words(recipient.language)
         self._wording = Wording(settings, words, dashboard, self._notifier.literal, self._notifier.room)
 
-    def due(self, queue: Deliveries, pending: Sequence[Delivery]) -> Iterator[Batch]:
+    def due(self, store: SqliteStore, pending: Sequence[Delivery]) -> Iterator[Batch]:
         """Real earthquakes go first, then drills and notices."""
         waiting = sorted((row for row in pending if row.kind == "assessment"), key=lambda row: row.drill)
         while waiting:
-            earthquake = self._earthquake(queue, waiting[0])
+            earthquake = self._earthquake(store, waiting[0])
             ids = {row.id for row in earthquake}
             rows = [row for row in waiting if row.id in ids]
             waiting = [row for row in waiting if row.id not in ids]
@@ -84,15 +86,17 @@ class ToPeople:
                 yield Batch(delivery_id(*(row.id for row in rows)), rows)
         yield from (Batch(row.id, [row]) for row in pending if row.kind != "assessment")
 
-    def send(self, queue: Deliveries, batch: Batch) -> None:
+    def send(self, store: SqliteStore, batch: Batch) -> None:
         first = batch.rows[0]
         if first.kind != "assessment":
-            self._notifier.send(self._wording.notice(batch.id, from_json(queue.body(first), Notice)))
+            self._notifier.send(
+                self._wording.notice(batch.id, from_json(store.deliveries.body(first), Notice))
+            )
             return
-        told = [row for row in self._earthquake(queue, first) if row.state != "pending"]
+        told = [row for row in self._earthquake(store, first) if row.state != "pending"]
         latest = {row.event: row for row in (*told, *batch.rows)}
-        events = [from_json(queue.body(row), StoredAssessment) for row in latest.values()]
-        self._notifier.send(self._wording.digest(batch.id, events, {row.event for row in batch.rows}))
+        events = [from_json(store.deliveries.body(row), StoredAssessment) for row in latest.values()]
+        self._notifier.send(digest(self._wording, batch.id, events, {row.event for row in batch.rows}))
 
     def test(self) -> None:
         self._notifier.send(self._wording.test(delivery_id(uuid.uuid4())))
@@ -100,9 +104,9 @@ class ToPeople:
     def close(self) -> None:
         """There is nothing to close, because Apprise keeps no connection."""
 
-    def _earthquake(self, queue: Deliveries, row: Delivery) -> list[Delivery]:
+    def _earthquake(self, store: SqliteStore, row: Delivery) -> list[Delivery]:
         assert row.start
-        near = queue.of_events_between(row.recipient, row.start - REACH, row.start + REACH)
+        near = store.deliveries.of_events_between(row.recipient, row.start - REACH, row.start + REACH)
         return [other for other in near if other.drill == row.drill]
 
 

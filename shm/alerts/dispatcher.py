@@ -9,7 +9,8 @@ from datetime import UTC, datetime
 from shm.alerts.channels import Batch, Channel
 from shm.alerts.failures import Mishandled, Refused, Undelivered
 from shm.runtime.backoff import Backoff
-from shm.store.sqlite.deliveries import Deliveries, Delivery, State
+from shm.store.sqlite.deliveries import Delivery, State
+from shm.store.sqlite.store import SqliteStore
 
 log = logging.getLogger(__name__)
 
@@ -19,9 +20,9 @@ _POLL_SECONDS = 0.5  # to notice ended back-offs, due digests, and rows from oth
 
 
 class Dispatcher:
-    def __init__(self, queue: Deliveries, channel: Channel) -> None:
+    def __init__(self, store: SqliteStore, channel: Channel) -> None:
         self.recipient = channel.recipient.key
-        self._queue, self._channel = queue, channel
+        self._store, self._queue, self._channel = store, store.deliveries, channel
         self._outage: Backoff | None = None
         self._setbacks: dict[str, Backoff] = {}  # of single messages, by the id of their first row
         self._given_up: str | None = None
@@ -67,7 +68,7 @@ class Dispatcher:
             self._supersede(stale)
             pending = self._queue.pending(self.recipient)
         unsent: dict[str, list[Delivery]] = {}  # by event or kind of notice, within which order is kept
-        for batch in self._channel.due(self._queue, pending):
+        for batch in self._channel.due(self._store, pending):
             first = batch.rows[0]
             earlier = unsent.setdefault(first.event or first.kind, [])
             setback = self._setbacks.get(first.id)
@@ -84,7 +85,7 @@ class Dispatcher:
     def _attempt(self, batch: Batch) -> State:
         key = batch.rows[0].id
         try:
-            self._channel.send(self._queue, batch)
+            self._channel.send(self._store, batch)
         except Mishandled as error:
             self._outage = None
             setback = self._setbacks[key] = Backoff.after(self._setbacks.get(key), str(error))

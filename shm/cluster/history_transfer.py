@@ -3,10 +3,31 @@
 from collections.abc import Collection, Iterator
 
 from shm.store.entries import Entry, Event
-from shm.store.notes import Acknowledgement, Degradation, Inspection, Note, Period, PeriodTrend, Standing
+from shm.store.notes import (
+    Acknowledgement,
+    Arrival,
+    Clearance,
+    Degradation,
+    Inspection,
+    Note,
+    Period,
+    PeriodTrend,
+    Sighting,
+    Standing,
+)
 from shm.store.protocol import Store, all_events
 
-_KINDS: tuple[type[Note], ...] = (Inspection, Acknowledgement, Degradation, Period, PeriodTrend, Standing)
+_KINDS: tuple[type[Note], ...] = (
+    Inspection,
+    Acknowledgement,
+    Degradation,
+    Period,
+    PeriodTrend,
+    Standing,
+    Sighting,
+    Arrival,
+    Clearance,
+)
 _ALL = 1_000_000
 
 
@@ -35,7 +56,9 @@ def _copy_health(store: Store, source: Store, buildings: Collection[str]) -> Non
 
 
 def _events(store: Store, source: Store, building: str) -> Iterator[list[Entry]]:
-    for event in all_events(source, building=building, drill=False):
+    events = {event.id: event for event in all_events(source, building=building, drill=False)}
+    unlisted = {arrival.event for arrival in source.notes(Arrival, building, limit=_ALL)} - events.keys()
+    for event in (*events.values(), *filter(None, map(source.event, unlisted))):
         own = store.event(event.id)
         if not own or (own.revision, own.status == "final") < (event.revision, event.status == "final"):
             earlier = [Event(old) for old in source.revisions(event.id) if old.revision < event.revision]

@@ -12,6 +12,7 @@ from shm.assessment.verdict import Excursions
 from shm.config.settings import Settings
 from shm.history.identity import Identity
 from shm.history.period_trend import event_points, trend_after_inspection, with_trend
+from shm.history.retained import retained
 from shm.history.standing import degradation_note, standing_after, standing_after_inspection
 from shm.motion.record import Record
 from shm.results.assessment import Assessment
@@ -20,7 +21,7 @@ from shm.store.entries import Entry, Event, StoredAssessment
 from shm.store.notes import Inspection, Note, Period
 from shm.store.sqlite.deliveries import Parcel
 from shm.store.sqlite.outbox import Outgoing
-from shm.store.sqlite.store import MQTT_CHANNEL, SqliteStore
+from shm.store.sqlite.store import SqliteStore
 
 AlertRule = Callable[[Settings, SqliteStore, StoredAssessment], Sequence[Parcel]]
 
@@ -115,9 +116,3 @@ def _named(assessment: Assessment, identity: Identity, stored: StoredAssessment 
         revision=stored.revision + (stored.status == "final") if stored else 1,
     )
     return cast(StoredAssessment, named)
-
-
-def retained(assessment: StoredAssessment) -> Outgoing:
-    """The message for the building's retained topic."""
-    topic = f"shm/{assessment.building}/{'drill' if assessment.drill else 'assessment'}"
-    return Outgoing(MQTT_CHANNEL, f"{topic}\n{assessment.to_json()}".encode())

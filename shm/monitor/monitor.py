@@ -23,6 +23,7 @@ from shm.runtime.health import BEHIND_SECONDS, Problems
 from shm.runtime.metrics import Metrics
 from shm.runtime.worker import Worker
 from shm.store.entries import SensorState
+from shm.store.protocol import Store
 from shm.store.sqlite.store import SqliteStore
 
 log = logging.getLogger(__name__)
@@ -42,8 +43,16 @@ class Source(Protocol):
 
 class Monitor:
     def __init__(
-        self, settings: Settings, store: SqliteStore, recorder: Recorder, problems: Problems, metrics: Metrics
+        self,
+        settings: Settings,
+        store: SqliteStore,
+        recorder: Recorder,
+        problems: Problems,
+        metrics: Metrics,
+        shared: Store | None = None,
     ) -> None:
+        """``shared`` is the store in which other partitions report their earthquakes."""
+        self._shared = shared
         self._settings, self._store, self._problems, self._metrics = settings, store, problems, metrics
         self._journal = Journal(settings.data_dir / "journal")
         self._sensors = SensorWatch(settings, store.sensor_health())

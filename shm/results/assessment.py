@@ -161,6 +161,10 @@ class Assessment:
     parameters: dict[str, Any] | None = None
     """The building's values that were used."""
     software: str | None = None
+    missed: bool = False
+    """The ground shook nearby and this building's sensors did not record it."""
+    withdrawn: bool = False
+    """It no longer counts: a sensor's fault caused it, or the missing samples have arrived."""
 
     def to_json(self) -> str:
         return msgspec.json.encode(self).decode()

@@ -27,6 +27,11 @@ else:
     StoredAssessment = Assessment
 
 
+def is_listed(event: Assessment) -> bool:
+    """Lists of events hold recorded shaking only. The others are found by their id."""
+    return not (event.missed or event.withdrawn)
+
+
 @dataclass(frozen=True)
 class Event:
     """A stored assessment. A final one brings its spectra and waveform."""

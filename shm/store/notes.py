@@ -38,8 +38,66 @@ class Standing(Note):
     started: datetime | None = None
     """When the event began. ``jma_class`` is the event's too."""
     jma_class: str | None = None
+    missed: bool = False
+    """It has missed an earthquake since the last inspection."""
+    vacant: bool = False
+    """Its only events were withdrawn, so the building has no standing level. The API shows this as null."""
 
     KIND = "standing"
+
+
+Seen = Literal["sound", "partial", "missed"]
+
+
+@dataclass(frozen=True)
+class Sighting(Note):
+    """What is known of a building in the earthquake at ``time``, corrected for its sensor's clock."""
+
+    seen: Seen | None
+    """None once it is withdrawn."""
+    event: str | None = None
+    """None if a working sensor stayed calm."""
+    until: datetime | None = None
+    peak: datetime | None = None
+    """When the shaking was strongest."""
+    pgv: float | None = None
+    strong: bool = False
+    """The shaking was strong enough that every building nearby must account for it."""
+    latitude: float | None = None
+    longitude: float | None = None
+
+    KIND = "sighting"
+
+
+@dataclass(frozen=True)
+class Arrival(Note):
+    """News of an event reached the service. A building's arrivals and clearances are in their true order."""
+
+    event: str
+    sighted: datetime
+    """The time of the event's sighting."""
+    ended: datetime | None = None
+    """The later of its end by the sensor's clock and by ours."""
+
+    KIND = "arrival"
+
+
+@dataclass(frozen=True)
+class Clearance(Note):
+    """The inspection that counts. It covers each event that had arrived by ``time``, except ``unseen``."""
+
+    inspected: datetime
+    damage: Damage
+    unseen: tuple[str, ...] = ()
+
+    KIND = "clearance"
+
+
+@dataclass(frozen=True)
+class RollCalled(Note):
+    """This process has checked its buildings against all of that building's arrivals up to ``time``."""
+
+    KIND = "roll_called"
 
 
 @dataclass(frozen=True)

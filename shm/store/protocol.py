@@ -32,7 +32,7 @@ class Store(Protocol):
     def events(
         self, *, limit: int = 50, cursor: str | None = None, **filters: Unpack[EventFilter]
     ) -> Page[StoredAssessment]:
-        """Events that start in [since, until), newest first. A bad cursor raises InputError."""
+        """Listed events that start in [since, until), newest first. A bad cursor raises InputError."""
 
     def latest_events(self, *, drill: bool) -> dict[str, StoredAssessment]:
         """Each building's newest event."""
@@ -56,8 +56,10 @@ class Store(Protocol):
     def revisions(self, event_id: str) -> list[StoredAssessment]:
         """Every final revision of an event, oldest first."""
 
-    def notes(self, kind: type[N], building: str, *, limit: int = 1000, **span: Unpack[Span]) -> list[N]:
-        """A building's notes of one kind in [since, until), newest first."""
+    def notes(
+        self, kind: type[N], building: str | None, *, limit: int = 1000, **span: Unpack[Span]
+    ) -> list[N]:
+        """The notes of one kind in [since, until), newest first, of one building or with None of all."""
 
     def latest_notes(self, kind: type[N]) -> dict[str, N]:
         """Each building's newest note of one kind."""

@@ -23,9 +23,7 @@ class Desk:
         self._recorder, self._parts = Recorder(self.store, settings=self.settings, alerts=alerts_for), parts
 
     def start(self):
-        self.alerting = Alerting(
-            self.store.deliveries, channels.open_channels(self.settings, "http://shm.test")
-        )
+        self.alerting = Alerting(self.store, channels.open_channels(self.settings, "http://shm.test"))
         self._parts.callback(self.alerting.stop)
         self.alerting.start()
         return self

@@ -11,7 +11,7 @@ from shm.errors import InputError
 from shm.motion.record import Component
 from shm.results.assessment import Answer, Direction
 from shm.store.entries import Event, Page, SensorHealth, Summary
-from shm.store.notes import Acknowledgement, Inspection, Standing
+from shm.store.notes import Acknowledgement, Inspection, Sighting, Standing
 from tests.store.samples import assessment, at, spectra, waveform
 from tests.support.apps import AWKWARD_NAMES
 
@@ -193,3 +193,19 @@ def test_the_newest_health_wins_in_whatever_order_it_comes(store):
     store.write([roof, dead])
     store.write([replace(dead, time=at(0), state="online")])
     assert store.sensor_health() == [dead, roof]
+
+
+def test_missed_and_withdrawn_events_are_found_by_id_but_not_listed(store):
+    shaken, slip = assessment(event_id="a", start=at(0)), assessment(event_id="b", start=at(60))
+    missed = assessment(event_id="annex-20231114T221320Z-missed", start=at(120), missed=True)
+    store.write([Event(shaken), Event(slip), Event(missed)])
+    store.write([Event(withdrawn := replace(slip, withdrawn=True, revision=2))])
+    assert store.events().items == list(store.latest_events(drill=False).values()) == [shaken]
+    assert [store.event(missed.id), store.event("b")] == [missed, withdrawn]
+    assert store.revisions("b") == [slip, withdrawn]
+
+
+def test_notes_can_be_read_across_buildings(store):
+    notes = [Sighting(name, at(second), "sound") for second, name in enumerate("bacb")]
+    store.write(notes)
+    assert store.notes(Sighting, None, since=at(1)) == notes[:0:-1]

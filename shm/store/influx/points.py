@@ -11,7 +11,7 @@ from shm.errors import StoreUnavailable
 from shm.results.assessment import answers_of
 from shm.results.damage import LEVELS, URGENCY
 from shm.store.encoding import encode_waveform, to_json
-from shm.store.entries import Event, SensorHealth, StoredAssessment, Summary
+from shm.store.entries import Event, SensorHealth, StoredAssessment, Summary, is_listed
 from shm.store.influx.api import Row
 from shm.store.notes import Note
 from shm.store.paging import to_microseconds
@@ -47,10 +47,13 @@ def event_lines(event: Event, place: Placement) -> Iterator[str]:
         yield from _part_lines("waveform", tags, encode_waveform(event.waveform), place.home)
     if assessment.status == "final":
         yield line("revision", tags | {"revision": str(assessment.revision)}, body, place.home)
-    fields = _chart_fields(assessment) | body | {"current": True, "home": place.home}
+    listed = is_listed(assessment)
+    fields = (
+        _chart_fields(assessment) | body | {"current": listed, "unlisted": not listed, "home": place.home}
+    )
     yield line("assessment", tags, fields, place.time)
     for time in place.vacated:  # not every version of InfluxDB can delete a point
-        yield line("assessment", tags, {"current": False}, time)
+        yield line("assessment", tags, {"current": False, "unlisted": False}, time)
 
 
 def summary_line(summary: Summary) -> str:

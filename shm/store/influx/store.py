@@ -116,12 +116,14 @@ class InfluxStore:
         reports = [from_json(row["json"], SensorHealth) for row in self._latest_rows(HEALTH)]
         return sorted(reports, key=lambda health: (health.building, health.sensor))
 
-    def notes(self, kind: type[N], building: str, *, limit: int = 1000, **span: Unpack[Span]) -> list[N]:
+    def notes(
+        self, kind: type[N], building: str | None, *, limit: int = 1000, **span: Unpack[Span]
+    ) -> list[N]:
         require_limit(limit)
         since, until = (clamp(time * 1000) for time in bounds(span))
-        where = f"building = $building AND {SPAN}"
+        where = SPAN if building is None else f"building = $building AND {SPAN}"
         query = f'SELECT "json" FROM {kind.KIND} WHERE {where} ORDER BY time DESC LIMIT {limit:d}'
-        rows = self._select(query, {"building": building, "since": since, "until": until})
+        rows = self._select(query, {"building": building or "", "since": since, "until": until})
         return [from_json(row["json"], kind) for row in rows]
 
     def latest_notes(self, kind: type[N]) -> dict[str, N]:
@@ -174,7 +176,8 @@ class InfluxStore:
         return found
 
     def _find(self, event_id: str) -> Row | None:
-        query = f'SELECT "json", home, building, drill FROM assessment WHERE id = $id AND {_CURRENT}'
+        where = f"id = $id AND ({_CURRENT} OR unlisted = true)"
+        query = f'SELECT "json", home, building, drill FROM assessment WHERE {where}'
         hint = _hint(event_id)  # a field has no index, so look where the id points before reading them all
         rows = hint and self._select(f"{query} AND building = $building AND {SPAN}", hint)
         return next(iter(rows or self._select(query, {"id": event_id})), None)
@@ -189,7 +192,7 @@ class InfluxStore:
 
 def _hint(event_id: str) -> Row | None:
     """Where to look for an event first: at the building and the time that its id is made of."""
-    building, _, stamp = event_id.removesuffix("-drill").rpartition("-")
+    building, _, stamp = event_id.removesuffix("-drill").removesuffix("-missed").rpartition("-")
     try:
         start = nanoseconds(datetime.fromisoformat(stamp))
     except ValueError:

@@ -64,6 +64,8 @@ MIGRATIONS = [
     ALTER TABLE outbox ADD COLUMN perishable_since INTEGER;
     CREATE INDEX outbox_perishable ON outbox (perishable_since) WHERE perishable_since IS NOT NULL;
     """,
+    # From here on an event's status may be 'unlisted', which an older version would list.
+    "CREATE INDEX notes_by_time ON notes (kind, time)",
 ]
 
 

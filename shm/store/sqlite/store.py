@@ -10,7 +10,7 @@ from typing import Unpack
 from shm.assessment.spectra import RecordSpectra
 from shm.motion.record import Record
 from shm.store.encoding import decode_waveform, encode_entry, encode_waveform, from_json, to_json
-from shm.store.entries import Entry, Event, Page, SensorHealth, StoredAssessment, Summary
+from shm.store.entries import Entry, Event, Page, SensorHealth, StoredAssessment, Summary, is_listed
 from shm.store.notes import N, Note
 from shm.store.paging import (
     from_microseconds,
@@ -38,7 +38,8 @@ _LATEST_EVENTS = """
         SELECT (SELECT min(building) FROM events WHERE building > name) FROM buildings WHERE name IS NOT NULL
     )
     SELECT name, assessment FROM buildings JOIN events ON events.rowid = (
-        SELECT rowid FROM events WHERE building = name AND drill = ? ORDER BY start DESC, id DESC LIMIT 1
+        SELECT rowid FROM events WHERE building = name AND drill = ? AND status != 'unlisted'
+        ORDER BY start DESC, id DESC LIMIT 1
     )
 """
 _LATEST_NOTES = """
@@ -113,7 +114,7 @@ class SqliteStore:
         self, *, limit: int = 50, cursor: str | None = None, **filters: Unpack[EventFilter]
     ) -> Page[StoredAssessment]:
         require_limit(limit)
-        tests: dict[str, tuple[object, ...]] = {}
+        tests: dict[str, tuple[object, ...]] = {"status != 'unlisted'": ()}
         if (building := filters.get("building")) is not None:
             tests["building = ?"] = (building,)
         if (drill := filters.get("drill")) is not None:
@@ -124,7 +125,7 @@ class SqliteStore:
             tests["start < ?"] = (to_microseconds(until),)
         if cursor is not None:
             tests["(start, id) < (?, ?)"] = read_cursor(cursor)
-        where = " AND ".join(tests) or "TRUE"
+        where = " AND ".join(tests)
         query = f"SELECT assessment FROM events WHERE {where} ORDER BY start DESC, id DESC LIMIT ?"
         values = [value for group in tests.values() for value in group]
         return page(self._assessments(query, *values, limit + 1), limit, position)
@@ -176,12 +177,13 @@ class SqliteStore:
         rows = self._database.rows("SELECT body FROM health ORDER BY building, sensor")
         return [from_json(body, SensorHealth) for (body,) in rows]
 
-    def notes(self, kind: type[N], building: str, *, limit: int = 1000, **span: Unpack[Span]) -> list[N]:
+    def notes(
+        self, kind: type[N], building: str | None, *, limit: int = 1000, **span: Unpack[Span]
+    ) -> list[N]:
         require_limit(limit)
-        query = (
-            "SELECT body FROM notes WHERE kind = ? AND building = ? AND time >= ? AND time < ? "
-            "ORDER BY time DESC LIMIT ?"
-        )
+        own = "?2 IS NULL" if building is None else "building = ?2"
+        where = f"kind = ?1 AND {own} AND time >= ?3 AND time < ?4"
+        query = f"SELECT body FROM notes WHERE {where} ORDER BY time DESC LIMIT ?5"
         rows = self._database.rows(query, kind.KIND, building, *bounds(span), limit)
         return [from_json(body, kind) for (body,) in rows]
 
@@ -204,10 +206,10 @@ class SqliteStore:
 def _write_event(connection: sqlite3.Connection, event: Event) -> None:
     assessment = event.assessment
     start, event_id = position(assessment)
-    text = to_json(assessment)
+    text, status = to_json(assessment), assessment.status if is_listed(assessment) else "unlisted"
     connection.execute(
         "REPLACE INTO events (id, building, start, drill, status, assessment) VALUES (?, ?, ?, ?, ?, ?)",
-        (event_id, assessment.building, start, assessment.drill, assessment.status, text),
+        (event_id, assessment.building, start, assessment.drill, status, text),
     )
     if assessment.status == "final":
         connection.execute("REPLACE INTO revisions VALUES (?, ?, ?)", (event_id, assessment.revision, text))
