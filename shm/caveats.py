@@ -32,10 +32,21 @@ UNDERSTATING = {
         "Direction {direction} passed 8 cm in a storey, where wooden houses become unstable; "
         "the result is a lower bound."
     ),
+    "dislodged": "{channel} was dislodged while the ground shook; the result is a lower bound.",
+    "moved": "{channel} was moved, and its record does not show whether the ground shook too.",
+    "unconfirmed": "{channel} shook while the sensors around it stayed still; check them all.",
+    "missed": "The ground shook strongly nearby, and this building's base sensor has no sound record of it.",
     "failed": "The assessment failed ({reason}); the result is a lower bound.",
 }
 
+# These give a lower bound though the data is sound.
+BEYOND_THE_MODEL = {"wood_unstable"}
+# With one of these the figures mean nothing, so the level is unknown however high they are.
+VOIDING = ("overstated_unit", "moved", "unconfirmed")
+
 INFORMING = {
+    "sensor_fault": "Withdrawn: {channel} was disturbed, and the ground did not shake.",
+    "not_missed": "Withdrawn: the building did not miss an earthquake after all.",
     "direction_missing": "Direction {direction} was not recorded and is not assessed.",
     "same_channel": "{first} and {second} have the same name or samples; check that they are two channels.",
     "borehole_left_out": "{channel} is from the borehole and was left out; the surface is the base motion.",

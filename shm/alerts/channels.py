@@ -8,16 +8,18 @@ from datetime import UTC, datetime
 from shm.alerts.digest import digest
 from shm.alerts.notices import Notice
 from shm.alerts.notifier import Notifier
-from shm.alerts.rules import delivery_id
+from shm.alerts.rules import delivery_id, with_standing
 from shm.alerts.webhook import Webhook
 from shm.alerts.wording import Wording
 from shm.config.alerts import AlertSettings
 from shm.config.settings import Settings
 from shm.errors import InputError
-from shm.history.earthquakes import REACH
+from shm.history.earthquakes import LONGEST, grouped
+from shm.history.standing import standing_of
 from shm.i18n import Words
 from shm.results.assessment import Assessment, Ground
 from shm.results.damage import URGENCY, DamageScale
+from shm.runtime import clock
 from shm.store.encoding import from_json
 from shm.store.entries import StoredAssessment
 from shm.store.sqlite.deliveries import Delivery
@@ -62,7 +64,7 @@ class ToProgram:
             directions=(),
             thresholds=DamageScale.preset("rc"),
         )
-        self.webhook.post(Delivery(message_id, self.recipient.key, "test", now), sample.to_json())
+        self.webhook.post(Delivery(message_id, self.recipient.key, "test", now), with_standing(sample, None))
 
     def close(self) -> None:
         self.webhook.close()
@@ -94,9 +96,14 @@ class ToPeople:
             )
             return
         told = [row for row in self._earthquake(store, first) if row.state != "pending"]
-        latest = {row.event: row for row in (*told, *batch.rows)}
-        events = [from_json(store.deliveries.body(row), StoredAssessment) for row in latest.values()]
-        self._notifier.send(digest(self._wording, batch.id, events, {row.event for row in batch.rows}))
+        news = {row.event: row for row in batch.rows}
+        events = [_current(store, row) for row in ({row.event: row for row in told} | news).values()]
+        # A correction names only what it corrects. News of the earthquake repeats the whole ranking.
+        changed = [event for event in events if event.id in news]
+        if all(event.revision > 1 and event.status == "final" for event in changed):
+            events = [event for event in events if event.building in {own.building for own in changed}]
+        standings = {} if first.drill else {e.building: standing_of(store, e.building) for e in events}
+        self._notifier.send(digest(self._wording, batch.id, events, news, standings))
 
     def test(self) -> None:
         self._notifier.send(self._wording.test(delivery_id(uuid.uuid4())))
@@ -105,9 +112,14 @@ class ToPeople:
         """There is nothing to close, because Apprise keeps no connection."""
 
     def _earthquake(self, store: SqliteStore, row: Delivery) -> list[Delivery]:
-        assert row.start
-        near = store.deliveries.of_events_between(row.recipient, row.start - REACH, row.start + REACH)
-        return [other for other in near if other.drill == row.drill]
+        near = store.deliveries.of_events_between(row.recipient, _start(row) - LONGEST, _start(row) + LONGEST)
+        alike = sorted((other for other in near if other.drill == row.drill), key=_start, reverse=True)
+        (ids,) = (
+            {own.id for own in group}
+            for group in grouped(alike, _start)
+            if row.id in {own.id for own in group}
+        )
+        return [other for other in near if other.id in ids]
 
 
 Channel = ToProgram | ToPeople
@@ -127,6 +139,18 @@ def open_channels(settings: Settings, local_url: str) -> list[Channel]:
     return channels
 
 
+def _start(row: Delivery) -> datetime:
+    return row.start or row.queued
+
+
+def _current(store: SqliteStore, row: Delivery) -> StoredAssessment:
+    """The event as it stands now. A final row stays final while its event has reopened."""
+    stored = store.event(row.event or "")
+    if stored and (stored.status == "final" or row.status == "provisional"):
+        return stored
+    return from_json(store.deliveries.body(row), StoredAssessment)
+
+
 def _ripe(rows: Sequence[Delivery], sent: Sequence[Delivery]) -> bool:
     if _within(rows[0].queued, GATHERING_SECONDS):
         return False
@@ -142,4 +166,4 @@ def _worst(rows: Sequence[Delivery]) -> int:
 
 def _within(time: datetime, seconds: float) -> bool:
     """Whether ``time`` is in the last ``seconds``. A future one, left by a clock set back, is not."""
-    return 0 <= (datetime.now(UTC) - time).total_seconds() < seconds
+    return 0 <= (clock.now() - time).total_seconds() < seconds

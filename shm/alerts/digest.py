@@ -1,60 +1,131 @@
 """The message for people about one earthquake."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import groupby
 
 from shm.alerts.wording import Message, Wording, local_time
-from shm.results.damage import LEVELS, URGENCY, at_least
+from shm.caveats import BEYOND_THE_MODEL
+from shm.history.standing import inspection_order
+from shm.i18n import Words
+from shm.results.damage import LEVELS, URGENCY, Damage, at_least
 from shm.store.entries import StoredAssessment
+from shm.store.notes import Standing
+
+
+@dataclass(frozen=True)
+class _Entry:
+    """A building: its worst event in this earthquake, and its standing."""
+
+    event: StoredAssessment
+    standing: Standing | None
+
+    @property
+    def worse(self) -> Standing | None:
+        """The standing, if it is worse than the event, in which case it leads."""
+        standing, event = self.standing, self.event
+        if standing and (event.withdrawn or URGENCY.index(standing.damage) > URGENCY.index(event.damage)):
+            return standing
+        return None
+
+    @property
+    def level(self) -> Damage:
+        return (self.worse or self.event).damage
+
+    @property
+    def cancelled(self) -> bool:
+        """Nothing is left to act on."""
+        return self.event.withdrawn and not (
+            self.worse and URGENCY.index(self.level) >= URGENCY.index("unknown")
+        )
+
+    @property
+    def order(self) -> tuple[object, ...]:
+        """As on the dashboard."""
+        own = self.standing or self.event
+        return self.cancelled, *inspection_order(own.priority, own.damage, self.event.building)
 
 
 def digest(
-    wording: Wording, message_id: str, events: Sequence[StoredAssessment], news: Collection[str | None]
+    wording: Wording,
+    message_id: str,
+    events: Sequence[StoredAssessment],
+    news: Collection[str | None],
+    standings: Mapping[str, Standing | None],
 ) -> Message:
-    """The buildings of one earthquake, worst first. ``news`` are the ids of the events that changed."""
+    """The buildings of one earthquake, the first to inspect first. ``news`` are the events that changed."""
     _ = wording.words
     worst = {event.building: event for event in sorted(events, key=_rank)}
-    ranked = sorted(worst.values(), key=_rank, reverse=True)
-    drill, update = ranked[0].drill, any(event.id not in news for event in events)
-    levels = Counter(event.damage for event in ranked)
-    counts = ", ".join(f"{_.level(level)} {count}" for level, count in levels.items())
-    provisional = any(event.status == "provisional" for event in ranked)
-    title = _(
-        "Earthquake, provisional: {counts}" if provisional else "Earthquake, final: {counts}",
-        counts=counts,
+    ranked = sorted(
+        (_Entry(event, standings.get(name)) for name, event in worst.items()), key=lambda e: e.order
     )
-    start = min(event.start for event in events)
-    head = [_("Shaking began at {time}. Inspect in this order.", time=local_time(start))]
+    drill, update = events[0].drill, any(event.id not in news for event in events)
+    by_level = sorted(ranked, key=lambda entry: (entry.cancelled, -URGENCY.index(entry.level)))
+    counts = ", ".join(f"{name} {count}" for name, count in Counter(_name(_, e) for e in by_level).items())
+    provisional = any(event.status == "provisional" for event in worst.values())
+    title = _(
+        "Earthquake, provisional: {counts}" if provisional else "Earthquake, final: {counts}", counts=counts
+    )
+    head = [
+        _("Shaking began at {time}. Inspect in this order.", time=local_time(min(e.start for e in events)))
+    ]
+    if all(entry.cancelled for entry in ranked):
+        title, head = _("An alert is withdrawn"), []
     if drill:
         title = f"{_('[DRILL]')} {title}"
         head.insert(0, _("This is a drill, not a real earthquake."))
     if provisional:
         head.append(_("Provisional levels can still rise. A final message follows."))
-    entries = {
-        event.id: _entry(wording, place, event, update and event.id in news)
-        for place, event in enumerate(ranked, 1)
+    texts = {
+        entry.event.id: _text(wording, place, entry, update and entry.event.id in news)
+        for place, entry in enumerate(ranked, 1)
     }
 
     def listing(count: int) -> list[str]:
         lines = list(head)
-        for level, group in groupby(ranked[:count], key=lambda event: event.damage):
-            lines += ["", f"{_.level(level)}: {_.advice(level)}", *(entries[e.id] for e in group)]
+        for heading, group in groupby(ranked[:count], key=lambda entry: _heading(_, entry)):
+            lines += ["", heading, *(texts[entry.event.id] for entry in group)]
         lines += ["", *wording.rest(len(ranked) - count)]
         return [*lines, _("A building that is not listed may be damaged too.")]
 
-    tone = "failure" if URGENCY.index(ranked[0].damage) >= URGENCY.index("severe") else "warning"
+    tone = "failure" if any(entry.level in ("severe", "collapse") for entry in ranked) else "warning"
     body = wording.fitted(listing, len(ranked), message_id, "/?drills=true" if drill else "/")
     return Message(message_id, f"shm: {title}", body, "info" if drill else tone)
 
 
-def _entry(wording: Wording, place: int, event: StoredAssessment, changed: bool) -> str:
-    _ = wording.words
+def _name(_: Words, entry: _Entry) -> str:
+    return _("Withdrawn") if entry.cancelled else _.level(entry.level)
+
+
+def _heading(_: Words, entry: _Entry) -> str:
+    return f"{_name(_, entry)}:" + ("" if entry.cancelled else f" {_.advice(entry.level)}")
+
+
+def _text(wording: Wording, place: int, entry: _Entry, changed: bool) -> str:
+    _, event = wording.words, entry.event
+    facts = []
+    if (worse := entry.worse) and not entry.cancelled:
+        text = "stands at {level} from another event" if worse.event else "was inspected as {level}"
+        facts.append(_(text, level=_.level(worse.damage).lower()))
+        if not (event.withdrawn or event.missed):
+            facts.append(_("this event alone: {level}", level=_.level(event.damage).lower()))
+    facts += map(_.caveat, event.caveats) if event.withdrawn or event.missed else _facts(_, event)
+    name = wording.name(event.building) + (f" {_('(new)')}" if changed else "")
+    return f"{place}. {name}\n   {'; '.join(facts)}\n   {wording.dashboard}/events/{event.id}"
+
+
+def _facts(_: Words, event: StoredAssessment) -> list[str]:
     facts = [
         _("provisional" if event.status == "provisional" else "revised" if event.revision > 1 else "final")
     ]
     if event.lower_bound:
-        facts.append(_("the data is incomplete, so it may be worse"))
+        beyond = {caveat.code for caveat in event.caveats if caveat.understates} == BEYOND_THE_MODEL
+        facts.append(
+            _("it moved beyond the model's range, so it may be worse")
+            if beyond
+            else _("the data is incomplete, so it may be worse")
+        )
     elif event.probabilities and event.damage in LEVELS:
         level = event.damage if event.damage != "none" else "slight"
         share = at_least(event.probabilities, level)
@@ -67,9 +138,8 @@ def _entry(wording: Wording, place: int, event: StoredAssessment, changed: bool)
         facts.append(_("JMA intensity {value}", value=event.ground.jma_class))
     elif event.ground.pga:
         facts.append(f"{event.ground.pga * 100:.0f} gal")
-    name = wording.name(event.building) + (f" {_('(new)')}" if changed else "")
-    return f"{place}. {name}\n   {'; '.join(facts)}\n   {wording.dashboard}/events/{event.id}"
+    return facts
 
 
-def _rank(event: StoredAssessment) -> tuple[int, float]:
-    return URGENCY.index(event.damage), event.priority
+def _rank(event: StoredAssessment) -> tuple[bool, int, float]:
+    return not event.withdrawn, URGENCY.index(event.damage), event.priority

@@ -1,17 +1,18 @@
 """Which assessments a recipient is told of."""
 
 import hashlib
-from datetime import UTC, datetime
+
+import msgspec
 
 from shm.config.settings import Settings
+from shm.history.sightings import is_strong
+from shm.results.assessment import Assessment
 from shm.results.damage import URGENCY, Damage
+from shm.runtime import clock
 from shm.store.entries import StoredAssessment
+from shm.store.notes import Standing
 from shm.store.sqlite.deliveries import Delivery, Parcel, Reason
 from shm.store.sqlite.store import SqliteStore
-
-STRONG_PGA = 0.5  # m/s²
-STRONG_PGV = 0.05  # m/s
-STRONG_PGA_BEFORE_SILENCE = 0.1  # m/s²; a power cut can take a sensor before the strong part arrives
 
 
 def delivery_id(*parts: object) -> str:
@@ -19,13 +20,15 @@ def delivery_id(*parts: object) -> str:
     return "msg_" + hashlib.sha256("\n".join(map(str, parts)).encode()).hexdigest()[:24]
 
 
-def alerts_for(settings: Settings, store: SqliteStore, new: StoredAssessment) -> list[Parcel]:
+def alerts_for(
+    settings: Settings, store: SqliteStore, new: StoredAssessment, standing: Standing | None
+) -> list[Parcel]:
     """The alerts to queue for a new assessment. Run it inside the transaction that stores it."""
     building = settings.buildings_by_id.get(new.building)
     recipients = [
         r for r in settings.alerts if building and r.covers(building) and (r.drills or not new.drill)
     ]
-    if not recipients:
+    if not recipients or (new.missed and new.status == "provisional"):
         return []
     told = {delivery.recipient: delivery for delivery in store.deliveries.of_event(new.id)}
     earlier = store.revisions(new.id)[-1:] if new.revision > 1 else []
@@ -39,7 +42,7 @@ def alerts_for(settings: Settings, store: SqliteStore, new: StoredAssessment) ->
                 delivery_id(key, new.id, new.revision, new.status, new.damage),
                 key,
                 "assessment",
-                datetime.now(UTC),
+                clock.now(),
                 building=new.building,
                 event=new.id,
                 start=new.start,
@@ -48,23 +51,19 @@ def alerts_for(settings: Settings, store: SqliteStore, new: StoredAssessment) ->
                 damage=new.damage,
                 reason=why,
             )
-            parcels.append(Parcel(delivery, new.to_json()))
+            parcels.append(Parcel(delivery, with_standing(new, standing)))
     return parcels
+
+
+def with_standing(assessment: Assessment, standing: Standing | None) -> str:
+    """An alert's JSON: the building's standing, and then the fields of the assessment."""
+    return f'{{"standing":{msgspec.json.encode(standing).decode()},{assessment.to_json()[1:]}'
 
 
 def reaches(assessment: StoredAssessment, lowest: Damage) -> bool:
     """Unknown stands between slight and moderate, and after strong shaking it counts as moderate."""
-    level = "moderate" if assessment.damage == "unknown" and _strong(assessment) else assessment.damage
-    return URGENCY.index(level) >= URGENCY.index(lowest)
-
-
-def _strong(assessment: StoredAssessment) -> bool:
-    """Whether the shaking was strong. If the base did not record it, it is assumed to have been."""
-    ground, codes = assessment.ground, {caveat.code for caveat in assessment.caveats}
-    if (ground.pga is None and ground.pgv is None) or codes & {"missed_at_base", "no_base_motion"}:
-        return True
-    limit = STRONG_PGA_BEFORE_SILENCE if "cut_short" in codes else STRONG_PGA
-    return (ground.pga or 0) >= limit or (ground.pgv or 0) >= STRONG_PGV
+    level = "moderate" if assessment.damage == "unknown" and is_strong(assessment) else assessment.damage
+    return not assessment.withdrawn and URGENCY.index(level) >= URGENCY.index(lowest)
 
 
 def _reason(new: StoredAssessment, lowest: Damage, told: Delivery | None) -> Reason | None:
@@ -74,7 +73,7 @@ def _reason(new: StoredAssessment, lowest: Damage, told: Delivery | None) -> Rea
     if new.status == "provisional":
         worse = URGENCY.index(new.damage) > URGENCY.index(told.damage)
         return "worsened" if worse and reaches(new, lowest) else None
-    if told.status == "final" and new.damage == told.damage:
+    if told.status == "final" and new.damage == told.damage and not new.withdrawn:
         return None
     if not reaches(new, lowest):
         return "lowered"

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from shm.assessment import ranges
-from shm.caveats import Caveat, caveat
+from shm.caveats import VOIDING, Caveat, caveat
 from shm.results.assessment import (
     Answer,
     Assessment,
@@ -33,7 +33,7 @@ def conclude(
     distinct = {str(item): item for item in found}
     answers = [pair for direction in directions for pair in _deciding(direction)]
     worst = max(answers, key=lambda pair: (LEVELS.index(pair[1].damage), pair[1].drift), default=None)
-    void = any(item.code == "overstated_unit" for item in found)
+    void = any(item.code in VOIDING for item in found)
     level = worst[1].damage if worst and not void else "unknown"
     lower_bound = any(item.understates for item in found)
     damage = as_lower_bound(level) if lower_bound else level

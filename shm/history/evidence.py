@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 from shm.assessment.loops import Loop, loops
 from shm.assessment.spectra import RecordSpectra, event_spectra
-from shm.history.standing import degradation_before
+from shm.history.degradation import degradation_before
+from shm.history.standing import standing_of
 from shm.motion.record import Record
 from shm.results.assessment import Assessment
 from shm.results.damage import URGENCY
 from shm.store.entries import StoredAssessment
 from shm.store.notes import Standing
-from shm.store.protocol import Store, latest_note
+from shm.store.protocol import Store
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ def of_event(store: Store, event: StoredAssessment) -> Evidence:
 
 def worse_standing(store: Store, event: StoredAssessment) -> Standing | None:
     """The building's standing, if another event left it worse, so that a mild aftershock misleads nobody."""
-    standing = None if event.drill else latest_note(store, Standing, event.building)
+    standing = None if event.drill else standing_of(store, event.building)
     if (
         standing
         and standing.event != event.id

@@ -1,9 +1,11 @@
 """The name of an event."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 from shm.config.buildings import BuildingSettings
+
+MISSED = "-missed"  # ends the id of an earthquake that a building missed
 
 
 @dataclass(frozen=True)
@@ -19,3 +21,8 @@ class Identity:
     def at(cls, building: BuildingSettings, drill: bool, start: int) -> "Identity":
         time = datetime.fromtimestamp(start, UTC)
         return cls(f"{building.id}-{time:%Y%m%dT%H%M%SZ}{'-drill' if drill else ''}", building, drill, time)
+
+    @classmethod
+    def of_missed(cls, building: BuildingSettings, time: datetime) -> "Identity":
+        own = cls.at(building, False, int(time.timestamp()))
+        return replace(own, id=own.id + MISSED)

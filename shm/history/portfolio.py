@@ -1,15 +1,14 @@
 """Every building, ranked for inspection."""
 
-from bisect import bisect_left
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any, Literal
 
 from shm.config.buildings import BuildingSettings
 from shm.config.settings import Settings
 from shm.history.period_trend import trend_caveats
-from shm.history.standing import from_event
+from shm.history.standing import all_standings, from_event, inspection_order, is_unseen
 from shm.results.assessment import Probabilities
 from shm.results.damage import URGENCY, Damage
 from shm.store.entries import SensorHealth, StoredAssessment
@@ -21,7 +20,6 @@ Watch = Literal["online", "faulty", "blind"]
 Reports = Mapping[tuple[str, str], SensorHealth]
 
 _BLIND_PRIORITY = 1.25  # above slight, and below a building that is known to have shaken
-_ONSET = timedelta(seconds=5)  # a sensor lost this soon after a shock began may have missed it
 _BLINDING = {"no_horizontal", "flat", "wrong_unit"}
 
 
@@ -55,7 +53,7 @@ class Entry:
     acknowledged_by: str | None = None
     period_warning: bool = False
     missed: bool = False
-    """Its base sent nothing for a time in which other buildings were damaged."""
+    """It has missed an earthquake since its last inspection."""
     monitored: bool = True
     """False if the process that monitors it has stopped, which leaves it blind."""
 
@@ -85,11 +83,11 @@ def ranked(settings: Settings, store: Store, drills: bool = False) -> list[Entry
     if drills:
         standings = {name: from_event(event) for name, event in store.latest_events(drill=True).items()}
         return _in_order([entry(settings, b, standings.get(b.id), reports) for b in settings.buildings])
-    standings, trends = store.latest_notes(Standing), store.latest_notes(PeriodTrend)
-    seen, shocks = store.latest_notes(Acknowledgement), damaging_shocks(standings.values())
+    standings, trends = all_standings(store), store.latest_notes(PeriodTrend)
+    seen = store.latest_notes(Acknowledgement)
     return _in_order(
         [
-            entry(settings, b, standings.get(b.id), reports, seen.get(b.id), trends.get(b.id), shocks=shocks)
+            entry(settings, b, standings.get(b.id), reports, seen.get(b.id), trends.get(b.id))
             for b in settings.buildings
         ]
     )
@@ -105,11 +103,6 @@ def of_events(settings: Settings, store: Store, events: list[StoredAssessment]) 
     return _in_order([entry(settings, b, from_event(worst[b.id]), reports, past=True) for b in known])
 
 
-def damaging_shocks(standings: Iterable[Standing]) -> list[datetime]:
-    """The starts of the events that left buildings damaged, in order."""
-    return sorted({s.started for s in standings if s.started and s.damage not in ("none", "unknown")})
-
-
 def sensor_reports(store: Store) -> Reports:
     return {(health.building, health.sensor): health for health in store.sensor_health()}
 
@@ -122,7 +115,6 @@ def entry(
     seen: Acknowledgement | None = None,
     trend: PeriodTrend | None = None,
     *,
-    shocks: Sequence[datetime] = (),
     past: bool = False,
 ) -> Entry:
     """With ``past``, the level is the event's own, whatever has become of the sensors since."""
@@ -130,8 +122,8 @@ def entry(
     level: Shown = standing.damage if standing else "no_event"
     priority = standing.priority if standing else 0.0
     urgent = standing is not None and URGENCY.index(standing.damage) >= URGENCY.index("unknown")
-    missed = not urgent and _missed(building, reports, shocks, standing.inspected if standing else None)
-    if missed or (watch == "blind" and not urgent and not past):
+    missed = standing is not None and standing.missed
+    if (standing and is_unseen(standing)) or (watch == "blind" and not urgent and not past):
         level, priority = "no_data", max(priority, _BLIND_PRIORITY)
     return Entry(
         building.id,
@@ -178,22 +170,6 @@ def _of_standing(standing: Standing | None, seen: Acknowledgement | None, urgent
     }
 
 
-def _missed(
-    building: BuildingSettings, reports: Reports, shocks: Sequence[datetime], inspected: datetime | None
-) -> bool:
-    """Whether every base sensor had an outage over one same shock, since the last inspection."""
-    unseen = []
-    for sensor in building.sensors:
-        if sensor.floor == 0:
-            health = reports.get((building.id, sensor.id))
-            spans = (
-                (bisect_left(shocks, start - _ONSET), bisect_left(shocks, end))
-                for start, end in (health.outages if health else ())
-            )
-            unseen.append({shock for first, stop in spans for shock in shocks[first:stop]})
-    return any(inspected is None or shock > inspected for shock in set.intersection(*unseen))
-
-
 def _watch(building: BuildingSettings, reports: Reports) -> tuple[Watch, int]:
     working, base, perfect = 0, False, True
     for sensor in building.sensors:
@@ -209,6 +185,4 @@ def _watch(building: BuildingSettings, reports: Reports) -> tuple[Watch, int]:
 
 
 def _in_order(entries: list[Entry]) -> list[Entry]:
-    return sorted(
-        entries, key=lambda e: (-e.priority, -URGENCY.index(e.damage or "none"), e.damage is None, e.id)
-    )
+    return sorted(entries, key=lambda e: inspection_order(e.priority, e.damage, e.id))

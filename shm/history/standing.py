@@ -1,85 +1,71 @@
-"""A building's state across events: its standing level, and the degradation that the next starts from."""
+"""A building's standing level: the worst of its last inspection and the events that it did not cover."""
 
+from collections.abc import Iterable
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta
-
-import numpy as np
+from datetime import datetime
+from functools import reduce
 
 from shm.assessment import ranges
-from shm.assessment.verdict import Excursions
-from shm.results.damage import URGENCY
+from shm.history.inspections import clearance_of, uncovered
+from shm.results.damage import LEVELS, URGENCY, Damage, at_least
+from shm.runtime import clock
 from shm.store.entries import StoredAssessment
-from shm.store.notes import Degradation, Inspection, Standing
-from shm.store.protocol import Store, all_events, latest_note
-
-_TICK = timedelta(microseconds=1)
-_RECENT_EVENTS = 20  # the degradation of so many is merged, as a backlog can deliver them out of order
-_CLEARING = ("none", "slight")  # findings that show the models' damage to be absent or repaired
+from shm.store.notes import Clearance, Standing
+from shm.store.protocol import Store, latest_note
 
 
-def standing_after(store: Store, assessment: StoredAssessment) -> list[Standing]:
-    """The new standing, if storing this assessment changes it."""
-    old = latest_note(store, Standing, assessment.building)
-    inspected = old.inspected if old else None
-    if assessment.drill:
-        return []
-    new = from_event(assessment, inspected)
-    if old and (_was_seen(assessment, inspected) or _rank(new) < _rank(old)):
-        if old.event != assessment.id:
-            return []
-        last = latest_note(store, Inspection, assessment.building)
-        new = _worst(store, assessment.building, last, assessment)
-    return _replacing(old, new)
+def standing_of(store: Store, building: str) -> Standing | None:
+    standing = latest_note(store, Standing, building)
+    return None if standing is None or standing.vacant else standing
 
 
-def standing_after_inspection(store: Store, inspection: Inspection) -> list[Standing]:
-    later = store.notes(Inspection, inspection.building, since=inspection.time + _TICK, limit=1)
-    old = latest_note(store, Standing, inspection.building)
-    return [] if later else _replacing(old, _worst(store, inspection.building, inspection, None))
+def all_standings(store: Store) -> dict[str, Standing]:
+    return {name: own for name, own in store.latest_notes(Standing).items() if not own.vacant}
 
 
-def degradation_before(store: Store, building: str, start: datetime) -> Excursions:
-    inspections = store.notes(Inspection, building, until=start)
-    cleared = next((inspection.time for inspection in inspections if inspection.damage in _CLEARING), None)
-    merged: dict[str, np.ndarray] = {}
-    for note in store.notes(Degradation, building, since=cleared, until=start, limit=_RECENT_EVENTS):
-        for name, listed in note.excursions.items():
-            excursions = np.array(listed)
-            if merged.setdefault(name, excursions).shape == excursions.shape:
-                merged[name] = np.maximum(merged[name], excursions)
-    return merged
+def is_unseen(standing: Standing) -> bool:
+    """Whether it missed an earthquake, and is not known to be worse than that leaves it."""
+    return standing.missed and standing.damage == "unknown"
 
 
-def degradation_note(assessment: StoredAssessment, excursions: Excursions) -> list[Degradation]:
-    """The degradation to store for an event: none for a drill, or for a record too wrong to assess."""
-    if assessment.drill or assessment.probabilities is None:
-        return []
-    listed = {name: values.round(7).tolist() for name, values in excursions.items()}
-    return [Degradation(assessment.building, assessment.start, listed)]
+def inspection_order(priority: float, damage: Damage | None, building: str) -> tuple[float, int, bool, str]:
+    """The sort key of every ranking, in which the first to inspect comes first."""
+    return -priority, -URGENCY.index(damage or "none"), damage is None, building
 
 
-def _worst(
-    store: Store, building: str, inspection: Inspection | None, fresh: StoredAssessment | None
-) -> Standing:
-    """The worst of the inspection and the events since. ``fresh`` replaces its event's stored assessment."""
-    inspected = inspection.time if inspection else None
-    since = inspected and inspected - timedelta(hours=1)  # no event lasts longer
-    events = {event.id: event for event in all_events(store, building=building, drill=False, since=since)}
-    events |= {fresh.id: fresh} if fresh else {}
-    candidates = [
-        from_event(event, inspected) for event in events.values() if not _was_seen(event, inspected)
-    ]
-    if inspection:
-        priority = ranges.priority(inspection.damage, None)
-        candidates.append(
-            Standing(building, inspection.time, inspection.damage, priority, inspected=inspected)
+def standing_after(
+    store: Store, event: StoredAssessment, before: StoredAssessment | None, news: bool
+) -> list[Standing]:
+    """The new standing, if storing a real event changes it.
+
+    ``before`` is its stored assessment. ``news`` means that it has just arrived, so no inspection covers it.
+    """
+    old = latest_note(store, Standing, event.building)
+    if old and not old.vacant and news and not _retracts(event, before):
+        own = from_event(event, old.inspected)
+        return _replacing(old, _worse(own, old) if old.event == event.id else _worse(old, own))
+    clearance = clearance_of(store, event.building)
+    events = {own.id: own for own in uncovered(store, event.building, clearance)}
+    if news or event.id in events:
+        events[event.id] = event
+    return restated(old, event.building, clearance, events.values())
+
+
+def restated(
+    old: Standing | None, building: str, clearance: Clearance | None, events: Iterable[StoredAssessment]
+) -> list[Standing]:
+    """The standing to store, if these events and this inspection give another than ``old``."""
+    inspected = clearance.inspected if clearance else None
+    counted = sorted((e for e in events if not e.withdrawn), key=lambda event: (event.start, event.id))
+    candidates = [from_event(event, inspected) for event in counted]
+    if clearance:
+        priority = ranges.priority(clearance.damage, None)
+        candidates.insert(
+            0, Standing(building, clearance.time, clearance.damage, priority, inspected=inspected)
         )
-    return max(candidates, key=_rank)
-
-
-def _was_seen(event: StoredAssessment, inspected: datetime | None) -> bool:
-    """Whether the event ended before the inspection, so that the inspector saw its damage."""
-    return bool(inspected and event.end and event.end <= inspected)
+    if not candidates:
+        return _replacing(old, Standing(building, old.time, "unknown", 0.0, vacant=True)) if old else []
+    return _replacing(old, reduce(_worse, candidates))
 
 
 def from_event(event: StoredAssessment, inspected: datetime | None = None) -> Standing:
@@ -89,22 +75,45 @@ def from_event(event: StoredAssessment, inspected: datetime | None = None) -> St
         event.damage,
         event.priority,
         event=event.id,
-        provisional=event.status == "provisional",
+        provisional=event.status == "provisional" and not event.missed,
         lower_bound=event.lower_bound,
         probabilities=event.probabilities,
         inspected=inspected,
         started=event.start,
         jma_class=event.ground.jma_class,
+        missed=event.missed,
     )
 
 
-def _rank(standing: Standing) -> tuple[int, float]:
-    return URGENCY.index(standing.damage), standing.priority
+def _worse(first: Standing, second: Standing) -> Standing:
+    """The worse one, or else the first, with no chance and no priority lower than in the other."""
+    worse = max(first, second, key=lambda own: (URGENCY.index(own.damage), own.priority))
+    missed, probabilities = first.missed or second.missed, worse.probabilities
+    if first.probabilities and second.probabilities:
+        probabilities = ranges.worst_of([first.probabilities, second.probabilities])
+    return replace(
+        worse,
+        priority=max(first.priority, second.priority),
+        probabilities=probabilities,
+        lower_bound=first.lower_bound or second.lower_bound,
+        missed=missed,
+    )
+
+
+def _retracts(event: StoredAssessment, before: StoredAssessment | None) -> bool:
+    """Whether a new assessment takes back anything that the standing may have from the one before."""
+    if event.withdrawn or before is None:
+        return event.withdrawn
+    new, old = event.probabilities, before.probabilities
+    return (
+        URGENCY.index(event.damage) < URGENCY.index(before.damage)
+        or event.priority < before.priority
+        or event.lower_bound < before.lower_bound
+        or bool(old and (not new or any(at_least(new, level) < at_least(old, level) for level in LEVELS[1:])))
+    )
 
 
 def _replacing(old: Standing | None, new: Standing) -> list[Standing]:
-    """The standing to store, if it has changed. It is dated now, and always after the old one."""
     if old and replace(new, time=old.time) == old:
         return []
-    now = datetime.now(UTC)
-    return [replace(new, time=max(now, old.time + _TICK) if old else now)]
+    return [replace(new, time=clock.after(old.time if old else None))]

@@ -1,24 +1,27 @@
 """The live path as one part that can be started and stopped, with its periodic work."""
 
 import logging
-import time
 from collections.abc import Callable
 from contextlib import ExitStack
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
 from functools import partial
 from typing import Protocol, get_args
 
 from shm.config.settings import Settings
 from shm.history.commit import Recorder
 from shm.history.identity import Identity
+from shm.history.migration import add_sightings
 from shm.monitor.assessing.ambient import AmbientWatch, Capture, analyse
 from shm.monitor.assessing.assessor import Assessor
 from shm.monitor.assessing.pool import Pool
-from shm.monitor.detection.detector import Outlets
+from shm.monitor.detection.detector import Detector, Outlets
+from shm.monitor.detection.witnesses import Witnesses
 from shm.monitor.health.lag import Lag
+from shm.monitor.health.roll_call import RollCall
 from shm.monitor.health.sensors import SensorWatch
 from shm.monitor.ingest.ingest import Ingest
 from shm.monitor.ingest.journal import Checkpoint, Journal
+from shm.runtime import clock
 from shm.runtime.health import BEHIND_SECONDS, Problems
 from shm.runtime.metrics import Metrics
 from shm.runtime.worker import Worker
@@ -52,20 +55,23 @@ class Monitor:
         shared: Store | None = None,
     ) -> None:
         """``shared`` is the store in which other partitions report their earthquakes."""
-        self._shared = shared
         self._settings, self._store, self._problems, self._metrics = settings, store, problems, metrics
         self._journal = Journal(settings.data_dir / "journal")
-        self._sensors = SensorWatch(settings, store.sensor_health())
-        self._assessor = Assessor(
-            store, recorder, problems, metrics, Pool([b.model for b in settings.buildings])
+        self.sensors = SensorWatch(settings, store.sensor_health())
+        detectors: dict[tuple[str, bool], Detector] = {}
+        self._witnesses, pool = Witnesses(settings, detectors), Pool([b.model for b in settings.buildings])
+        self._assessor = Assessor(store, recorder, problems, metrics, pool, self.sensors, self._witnesses)
+        add_sightings(settings, store, recorder)
+        self._roll_call = RollCall(
+            settings, store, shared, recorder, self.sensors, self._witnesses, self._assessor.busy
         )
         self._writer = Worker("summaries", problems, metrics)
-        outlets = Outlets(self._assessor.shaking, self._assessor.finished)
+        outlets = Outlets(self._assessor.shaking, self._assessor.finished, self.sensors.flag)
         self._recorder, self._analyst = recorder, Worker("ambient", problems, metrics)
         ambient = AmbientWatch(
             settings, lambda capture: self._analyst.submit(partial(self._measure, capture))
         )
-        self.ingest = Ingest(settings, self._journal, self._sensors, outlets, ambient, metrics)
+        self.ingest = Ingest(settings, self._journal, self.sensors, detectors, outlets, ambient, metrics)
         self._source: Source | None = None
         self._lag = Lag()
         self._parts = ExitStack()
@@ -87,7 +93,8 @@ class Monitor:
 
     def configure(self, settings: Settings) -> None:
         """Call it between batches."""
-        self._settings = settings
+        self._settings = self._roll_call.settings = settings
+        self._witnesses.reconfigure(settings)
         self.ingest.reconfigure(settings)
         self._recorder.reconfigure(settings)
 
@@ -99,6 +106,8 @@ class Monitor:
         """The periodic work, each with its interval in seconds."""
         return [
             (self.tick, 0.5),
+            (self.call_roll, 1.0),
+            (self._roll_call.listen_to_partitions, 3.0),
             (self.capture_ambient, 1.0),
             (self.measure_lag, 2.0),
             (self.checkpoint, CHECKPOINT_SECONDS),
@@ -110,16 +119,19 @@ class Monitor:
         if entries:
             if not (self._writer.blocked and self._writer.backlog > _MOST_UNWRITTEN):
                 self._writer.submit(partial(self._store.write, entries))
-            counts = self._sensors.counts()
+            counts = self.sensors.counts()
             for state in get_args(SensorState):
                 self._metrics.sensors.labels(state).set(counts[state])
+
+    def call_roll(self) -> None:
+        self._roll_call.call(self.ingest.listened)
 
     def capture_ambient(self) -> None:
         if not self._analyst.backlog:  # captures that wait to be analysed take memory too
             self.ingest.schedule_captures()
 
     def measure_lag(self) -> None:
-        self._lag.update(self._sensors.arrivals(), time.time())
+        self._lag.update(self.sensors.arrivals(), clock.monotonic())
         self._metrics.lag.set(self._lag.seconds)
         if self._lag.seconds > BEHIND_SECONDS:
             self._problems.report("lag", f"most sensors' samples are read over {BEHIND_SECONDS:g} s late")
@@ -136,7 +148,7 @@ class Monitor:
         self._writer.submit(partial(self._save, checkpoint))
 
     def prune(self) -> None:
-        before = datetime.now(UTC) - timedelta(days=self._settings.retention.summary_days)
+        before = clock.now() - timedelta(days=self._settings.retention.summary_days)
         self._writer.submit(partial(self._store.prune, before))
 
     def _measure(self, capture: Capture) -> None:

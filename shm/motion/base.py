@@ -7,6 +7,7 @@ from shm.caveats import Caveat, caveat
 from shm.errors import InputError
 from shm.motion import quality
 from shm.motion.conditioning import condition
+from shm.motion.movement import levelled
 from shm.motion.record import DIRECTIONS, Component, Record
 
 
@@ -21,7 +22,9 @@ class BaseMotion:
 
 
 def base_motion(record: Record) -> BaseMotion:
-    screened = {name: quality.screen(c) for name, c in record.horizontals().items()}
+    dislodged = {item.sensor for item in record.caveats if item.code == "dislodged"}
+    raw = {name: levelled(c) if c.sensor in dislodged else c for name, c in record.horizontals().items()}
+    screened = {name: quality.screen(c) for name, c in raw.items()}
     used = list(dict.fromkeys(c.sensor for c, _ in screened.values()))
     others = {c.sensor for c in record.components} - set(used)
     # Leave out the faults of sensors that are not used here, such as those upstairs.
@@ -37,6 +40,7 @@ def base_motion(record: Record) -> BaseMotion:
             [c for c in record.components if c.floor == 0 and c.sensor == sensor]
         )
     verticals = [c for c in record.components if c.vertical and c.floor == 0 and c.sensor in used]
+    verticals = [levelled(c) if c.sensor in dislodged else c for c in verticals]
     return BaseMotion(
         {name: condition(c) for name, (c, _) in screened.items() if not quality.is_flat(c)},
         [condition(quality.screen(c)[0]) for c in verticals[:1]],

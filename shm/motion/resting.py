@@ -8,10 +8,14 @@ from shm.motion.units import GRAVITY
 
 _GRAVITY_TOLERANCE = 0.15
 _LEVEL_TOLERANCE = math.radians(10)
-_LARGEST_OFFSET = 3.0  # m/s²; a smaller resting value may be an offset, with gravity taken out
-# Gravity as it reads when g is sent as m/s², or m/s² as gal, each with its tolerance. The second is
-# narrow, being much like an offset.
-_UNDERSTATED_GRAVITIES = {1.0: 0.08, GRAVITY / 100: 0.015}
+_LARGEST_OFFSET = 3.0  # m/s²; in a file, a smaller resting value may be an offset, with gravity taken out
+_LARGEST_LIVE_OFFSET = (
+    0.85  # m/s², that of a cheap MEMS; more on the vertical alone is gravity, scaled wrongly
+)
+_SMALL_GRAVITIES = {
+    GRAVITY / 16: 0.08,
+    GRAVITY / 100: 0.015,
+}  # each with a narrow tolerance, being like offsets
 
 
 def resting_faults(
@@ -23,7 +27,8 @@ def resting_faults(
     total = math.hypot(sideways, vertical or 0.0)
     if total < _LARGEST_OFFSET:
         upright = live and sideways < 0.2 * total
-        if upright and any(abs(total / wrong - 1) < near for wrong, near in _UNDERSTATED_GRAVITIES.items()):
+        small = any(abs(total / wrong - 1) < near for wrong, near in _SMALL_GRAVITIES.items())
+        if upright and (small or total > _LARGEST_LIVE_OFFSET):
             return [caveat("wrong_unit", channel=label, gravity=total)]
         return []
     if total > 5 * GRAVITY:

@@ -2,7 +2,6 @@
 
 import logging
 import threading
-import time
 from collections.abc import Sequence
 
 from paho.mqtt.client import MQTTMessage
@@ -14,6 +13,7 @@ from shm.monitor.streams.chunk import Chunk
 from shm.mqtt.client import Broker
 from shm.mqtt.subscriber import Subscriber
 from shm.mqtt.topics import Decoder
+from shm.runtime import clock
 from shm.runtime.health import Problems, SparingLog
 from shm.runtime.metrics import Metrics
 
@@ -43,12 +43,16 @@ class Intake:
         chunks: list[Chunk] = []
         rejected: list[tuple[str, Malformed]] = []
         with self._between_batches:
-            now = time.time()
+            now = clock.monotonic()
             for message in messages:
                 topic = ""
                 try:
                     topic = message.topic
-                    chunks += self._decoder.decode(topic, bytes(message.payload), now)
+                    decoded = self._decoder.decode(topic, bytes(message.payload), now)
+                    if message.retain and decoded:  # the broker's copy of an old message, sent on subscribing
+                        self._monitor.sensors.flag(decoded[0].building, decoded[0].sensor, "retained")
+                        raise Malformed("retained", "it is a retained copy; publish without the retain flag")
+                    chunks += decoded
                 except UnicodeError:
                     rejected.append((topic, Malformed("unknown_sensor", "the topic is not UTF-8")))
                 except Malformed as error:
@@ -56,9 +60,8 @@ class Intake:
                 except Exception as error:  # left unacknowledged, it would come again and block the rest
                     self._complaints.warning("decoder", f"Decoding failed on {topic[:200]!r}", traceback=True)
                     rejected.append((topic, Malformed("syntax", f"decoding failed: {type(error).__name__}")))
-            for chunk in self._monitor.ingest.keep(chunks, now):
-                flood = Malformed("flood", "too many repeats, tiny messages or stray timestamps")
-                rejected.append((f"shm/{chunk.building}/{chunk.sensor}/accel", flood))
+            for chunk, why in self._monitor.ingest.keep(chunks):
+                rejected.append((f"shm/{chunk.building}/{chunk.sensor}/accel", why))
         self._metrics.received.inc(len(messages))
         for topic, why in rejected:
             self._metrics.rejected.labels(why.reason).inc()

@@ -32,14 +32,14 @@ class Decoder:
         self.topics = [*own, *(devices.OPENEEW_TOPICS if self._by_device else ())]
 
     def decode(self, topic: str, payload: bytes, now: float) -> list[Chunk]:
-        """Raises Malformed."""
+        """``now`` is on the monotonic clock. Raises Malformed."""
         if topic in self._by_topic:
             building, sensor = self._by_topic[topic]
             if not devices.is_miniseed(payload):
-                return [_chunk(building, sensor, decode(payload, now))]
+                return [_chunk(building, sensor, decode(payload))]
             if sensor.gain is None:
                 raise Malformed("unit", "miniSEED has no unit; set the sensor's gain in counts per m/s²")
-            found = devices.decode_miniseed(payload, now)
+            found = devices.decode_miniseed(payload)
             own = [packet for code, packet in found if self._follows(topic, code, now)]
             if found and not own:
                 raise Malformed(
@@ -53,7 +53,7 @@ class Decoder:
             if str(message.device_id) not in self._by_device:
                 raise Malformed("unknown_sensor", f"no sensor has device_id {str(message.device_id)[:64]!r}")
             building, sensor = self._by_device[str(message.device_id)]
-            return [_chunk(building, sensor, message.packet(sensor.rate, now))]
+            return [_chunk(building, sensor, message.packet(sensor.rate))]
         if topic in self._other_topics:  # queued before the building moved
             return []
         raise Malformed("unknown_sensor", "no such building and sensor is configured")

@@ -63,6 +63,10 @@ class Sighting(Note):
     pgv: float | None = None
     strong: bool = False
     """The shaking was strong enough that every building nearby must account for it."""
+    alarming: bool = False
+    """Its own event was strong or doubtful enough to alert, so a miss needs no second alert."""
+    witness: str | None = None
+    """A building that recorded the earthquake, if this one did not."""
     latitude: float | None = None
     longitude: float | None = None
 
@@ -95,7 +99,12 @@ class Clearance(Note):
 
 @dataclass(frozen=True)
 class RollCalled(Note):
-    """This process has checked its buildings against all of that building's arrivals up to ``time``."""
+    """This process has checked its buildings against all of that building's arrivals up to ``until``.
+
+    ``time`` is always the same, so that each replaces the last.
+    """
+
+    until: datetime
 
     KIND = "roll_called"
 

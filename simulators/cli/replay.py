@@ -123,7 +123,7 @@ def _require_acceptable(site: Site, seconds: float, encoding: Encoding) -> None:
     now = time.time()
     try:
         for message in messages(dated(site, now - max(r.end for r in site.values())), seconds, drill=True):
-            decode(message.payload(encoding), now)
+            decode(message.payload(encoding))
     except Malformed as error:
         cure = (
             "lower --message-seconds" if error.reason == "oversize" else "check --dt and --unit, or resample"

@@ -30,7 +30,11 @@ def test_two_hundred_buildings_are_one_ranked_mail_and_the_next_is_spaced(desk, 
     shares = {"none": 0.0, "slight": 0.1, "moderate": 0.1, "severe": 0.5, "collapse": 0.3}
     for number in range(200):
         level = {7: "severe", 3: "unknown"}.get(number, "moderate")
-        facts = {"priority": number / 100, "probabilities": shares, "lower_bound": level == "unknown"}
+        facts = {
+            "priority": {7: 3.0, 3: 1.5}.get(number, 2 + number / 1000),
+            "probabilities": shares,
+            "lower_bound": level == "unknown",
+        }
         site.record(level, "provisional", f"b{number}", number / 10, **facts)
     site.start()
     (mail,) = wait_for(lambda: smtp.mails)
@@ -48,7 +52,7 @@ def test_two_hundred_buildings_are_one_ranked_mail_and_the_next_is_spaced(desk, 
     assert message in mail.text
 
     site.record("slight", "final", "b7", 0.7)
-    site.record("severe", "final", "b0", 0.0)
+    site.record("severe", "final", "b0", 0.0, priority=3.0)
     time.sleep(0.2)
     assert len(smtp.mails) == 1
     monkeypatch.setattr(channels, "SPACING_SECONDS", 0)
@@ -59,13 +63,13 @@ def test_two_hundred_buildings_are_one_ranked_mail_and_the_next_is_spaced(desk, 
 def test_drills_and_other_earthquakes_have_their_own_mails(desk, smtp):
     site = desk({"notify": smtp.url, "drills": True, "language": "ja"})
     site.record("collapse", drill=True)
-    site.record("moderate")
-    site.record("unknown", seconds=600, ground=Ground())
+    site.record("unknown", ground=Ground())
+    site.record("moderate", seconds=600)
     site.start()
     wait_for(lambda: len(smtp.mails) == 3)
     assert [mail.headers["subject"] for mail in smtp.mails] == [
+        "shm: 地震（確定）: 中破 1",  # the standing leads, as the next event is already known
         "shm: 地震（確定）: 中破 1",
-        "shm: 地震（確定）: 判定不能 1",
         "shm: 【訓練】 地震（確定）: 倒壊 1",
     ]
     assert smtp.mails[2].text.startswith("これは訓練です")

@@ -1,4 +1,5 @@
 import base64
+import json
 import logging
 import threading
 
@@ -7,7 +8,7 @@ from standardwebhooks import Webhook
 
 from shm.alerts.dispatcher import MOST_REFUSALS
 from tests.support import free_port, wait_for
-from tests.support.receivers import HANG, receiving
+from tests.support.receivers import HANG, receiving, without_standing
 
 SECRET = "whsec_" + base64.b64encode(bytes(range(32))).decode()
 
@@ -25,7 +26,7 @@ def test_the_body_is_the_assessment_and_the_reference_library_accepts_its_signat
         (row,) = settled(site)
     (request,) = hook.seen
     assert Webhook(SECRET).verify(request.body, dict(request.headers))["damage"] == "severe"
-    assert (request.path, request.body.decode()) == ("/in?x=1", final.to_json())
+    assert (request.path, without_standing(request.json)) == ("/in?x=1", json.loads(final.to_json()))
     names = ("webhook-id", "shm-kind", "shm-reason", "authorization")
     assert [request.headers[name] for name in names] == [row.id, "assessment", "crossed", "Basic bWU6YUBi"]
     assert (row.state, row.attempts, row.error) == ("delivered", 1, None)

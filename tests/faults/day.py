@@ -22,6 +22,7 @@ from shm.store.notes import Degradation, Standing
 from shm.store.sqlite.store import SqliteStore
 from simulators.publisher import Publisher
 from tests.support import wait_for
+from tests.support.receivers import without_standing
 from tests.support.service import finals, get, metric
 from tests.support.streams import T0, calm, messages, quake, sensed
 
@@ -158,7 +159,7 @@ class Deployment:
         assert len(set(said)) == len(said)
         last = {alert["id"]: (key, alert) for key, alert in told.items()}
         assert [alert["status"] for _, alert in last.values()] == ["final"] * EVENTS
-        return {key: alert for key, alert in told.items() if alert["status"] == "final"}
+        return {key: without_standing(alert) for key, alert in told.items() if alert["status"] == "final"}
 
     def _read(self, process):
         with process.stdout:

@@ -42,7 +42,7 @@ def test_an_exception_at_one_building_is_reported_and_spares_the_others(tmp_path
         detector.Detector, "add", lambda s, c, now: 1 / 0 if c.building == "worse" else add(s, c, now)
     )
     decode = topics.decode
-    monkeypatch.setattr(topics, "decode", lambda data, now: 1 / 0 if data == b"odd" else decode(data, now))
+    monkeypatch.setattr(topics, "decode", lambda data: 1 / 0 if data == b"odd" else decode(data))
     weak = messages(sensed(calm(40), quake(0.3), calm(40)))
     buildings = [ANNEX | {"id": name} for name in ("worse", "bad", "good")]
     with Service(settings(tmp_path, mosquitto, buildings=buildings)) as service:

@@ -4,7 +4,18 @@ import pytest
 from shm.monitor.health.diagnosis import Diagnosis
 from shm.monitor.health.sensors import SensorWatch
 from shm.monitor.streams.chunk import Chunk
+from shm.runtime import clock
 from tests.support.streams import T0, Rig, calm, messages, sensed
+
+
+@pytest.fixture(autouse=True)
+def _clocks(monkeypatch):
+    monkeypatch.setattr(clock, "wall", lambda: clock.monotonic())
+    monkeypatch.setattr(clock, "monotonic", lambda: T0)
+
+
+def at(now):
+    clock.monotonic = lambda: now
 
 
 def watched(rows=None, triggered=False, stream=None):
@@ -13,7 +24,8 @@ def watched(rows=None, triggered=False, stream=None):
     watch = SensorWatch(rig.settings, [])
 
     def report(now):
-        return watch.reports(lambda _, sensor: rig.diagnosis(sensor), now)
+        at(now)
+        return watch.reports(lambda _, sensor: rig.diagnosis(sensor))
 
     assert report(T0)[0].state == "waiting"
     watch.heard(rig.detector.latest_timelines("base")[0].buffer.chunks[-1], T0 + 30)
@@ -56,7 +68,8 @@ def test_an_outage_is_remembered_until_a_backlog_fills_it():
     def outages_after(seconds):
         for second in seconds:
             watch.heard(Chunk("annex", "base", False, T0 + second, 100, "xyz", np.zeros((3, 100))), T0 + 200)
-        (report,) = watch.reports(lambda *_: Diagnosis(), T0 + 200 + len(seconds) / 100)
+        at(T0 + 200 + len(seconds) / 100)
+        (report,) = watch.reports(lambda *_: Diagnosis())
         return [(start.timestamp() - T0, end.timestamp() - T0) for start, end in report.outages]
 
     assert outages_after([*range(20), *range(100, 120)]) == [(20, 100)]

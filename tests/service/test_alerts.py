@@ -5,7 +5,7 @@ from types import SimpleNamespace
 from shm.config.loader import load_settings
 from shm.service import Service
 from tests.support import wait_for
-from tests.support.receivers import HANG, mailbox, receiving
+from tests.support.receivers import HANG, mailbox, receiving, without_standing
 from tests.support.service import finals, get, publish
 from tests.support.streams import calm, messages, quake, sensed
 
@@ -42,7 +42,9 @@ def test_a_kill_in_mid_shaking_neither_loses_nor_doubles_an_alert(tmp_path, mosq
         with Service(load_settings(config)) as service:
             publish(mosquitto.url, STREAM[55:])
             (final,) = finals(service)
-            wait_for(lambda: hook.taken[-1].json == final and slow.taken and slow.taken[-1].json == final)
+            wait_for(
+                lambda: all(r.taken and without_standing(r.taken[-1].json) == final for r in (hook, slow))
+            )
             for receiver in (hook, slow):
                 told = [(r.json["status"], r.json["damage"]) for r in receiver.taken]
                 assert told[0] == ("provisional", "moderate")

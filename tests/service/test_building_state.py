@@ -61,7 +61,9 @@ def test_only_an_inspection_resets_the_level_and_the_degradation(tmp_path, mosqu
         assert (standing(service)["damage"], standing(service)["event"]) == ("moderate", None)
         inspect(service, 5000, inspector='=1+1 "x"\\\nnext')
         assert drift(shake(service, 0.4, 6000)) == pytest.approx(drift(fresh), rel=0.01)
-        shake(service, 9.0, 500)  # a backlog from before the inspection, which saw its outcome
+        shake(service, 9.0, 500)  # it comes after the inspection, so it may be a slow clock's
+        assert get(service, "/api/v1/buildings").json()["items"][0]["damage"] == "severe"
+        inspect(service, 5000, inspector='=1+1 "x"\\\nnext')
         assert get(service, "/api/v1/buildings").json()["items"][0]["damage"] == "none"
         page = get(service, "/api/v1/buildings/annex/inspections", limit=1).json()
         rest = get(service, "/api/v1/buildings/annex/inspections", cursor=page["next"]).json()

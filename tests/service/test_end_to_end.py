@@ -103,7 +103,7 @@ def test_an_old_event_does_not_replace_the_retained_latest(tmp_path, mosquitto):
         publish(mosquitto.url, [message | {"t": message["t"] - 86400} for message in STREAM])
         finals(service, 2)
     with listening(mosquitto.port, "shm/annex/assessment") as heard:
-        assert json.loads(wait_for(lambda: heard)[0].payload) == latest
+        assert json.loads(wait_for(lambda: heard)[0].payload)["id"] == latest["id"]
 
 
 def test_a_restart_in_mid_shaking_gives_the_undisturbed_event(tmp_path, mosquitto):
@@ -202,7 +202,7 @@ def test_faulty_sensors_are_flagged_and_the_rest_is_stored(tmp_path, mosquitto, 
             sensors = get(service, "/api/v1/buildings/annex").json()["sensors"]
             return [sensor["health"] and sensor["health"]["faults"] for sensor in sensors]
 
-        wait_for(lambda: faults() == [["flat"], ["no_horizontal"]])
+        wait_for(lambda: faults() == [["flat", "clock"], ["no_horizontal", "clock"]])
     stored = InfluxStore(InfluxSettings(url=influxdb.url)).event(event["id"])
     assert ([d.name for d in stored.directions], stored.lower_bound) == (["x"], True)
     assert "base/y is flat" in stored.warnings[0]

@@ -14,7 +14,7 @@ from shm.cli.commands.reassess import reassess
 from shm.config.loader import load_settings
 from shm.config.partition import Partition
 from shm.errors import InputError
-from shm.history.standing import degradation_before
+from shm.history.degradation import degradation_before
 from shm.service import Service
 from shm.store.notes import Standing
 from shm.store.sqlite.location import open_store

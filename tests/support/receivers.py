@@ -77,3 +77,9 @@ def mailbox():
         yield SimpleNamespace(url=url, mails=mails)
     finally:
         server.stop()
+
+
+def without_standing(alert):
+    """The assessment that an alert carries."""
+    assert next(iter(alert)) == "standing"
+    return {name: value for name, value in alert.items() if name != "standing"}

@@ -24,15 +24,13 @@ class OpenEewMessage(Axes, kw_only=True):
     sr: float | None = None
     traces: list[Axes] | None = None
 
-    def packet(self, rate: float, now: float) -> Packet:
+    def packet(self, rate: float) -> Packet:
         """``rate`` [Hz] is used if the message has none. ``device_t`` is the time of the last sample."""
         stacked = [stack((trace.x, trace.y, trace.z), _GAL) for trace in self.traces or [self]]
         if len({axes for axes, _ in stacked}) > 1:
             raise Malformed("lengths", "the traces do not all have the same axes")
         samples = np.concatenate([rows for _, rows in stacked], axis=1)
-        packet = checked(
-            Packet(self.device_t, rate if self.sr is None else self.sr, stacked[0][0], samples), now
-        )
+        packet = checked(Packet(self.device_t, rate if self.sr is None else self.sr, stacked[0][0], samples))
         packet.t -= (samples.shape[1] - 1) / packet.rate
         packet.coarse = self.traces is not None and self.device_t.is_integer()
         return packet
@@ -54,7 +52,7 @@ def is_miniseed(payload: bytes) -> bool:
     return len(payload) >= 128 and payload[6] in b"DRQM" and not payload[:6].strip(b"0123456789 \0")
 
 
-def decode_miniseed(payload: bytes, now: float) -> list[tuple[str, Packet]]:
+def decode_miniseed(payload: bytes) -> list[tuple[str, Packet]]:
     """Each accelerometer channel in counts, with its SEED id less the last letter. Others are passed over."""
     from obspy import read
 
@@ -73,5 +71,5 @@ def decode_miniseed(payload: bytes, now: float) -> list[tuple[str, Packet]]:
                 trace.data.tolist() if row == _SEED_AXES[code[2:]] else None for row in range(len(AXES))
             )
             packet = Packet(trace.stats.starttime.timestamp, trace.stats.sampling_rate, *stack(rows, 1.0))
-            packets.append((trace.id[:-1], checked(packet, now)))
+            packets.append((trace.id[:-1], checked(packet)))
     return packets

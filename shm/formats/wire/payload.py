@@ -15,11 +15,13 @@ AXES = ("x", "y", "z")
 LARGEST_PAYLOAD = 1 << 20  # bytes
 RATES = (10.0, 2000.0)  # Hz
 EARLIEST = 1e8  # Unix time in 1973; anything before is a clock that was never set
-FURTHEST_AHEAD = 1800.0  # s
+LATEST = 4.1e9  # in 2099; anything after is in another unit
 LARGEST_SAMPLE = 1e12  # m/s²; a glitch below this is kept and flagged, and its square still fits a float
 
 Samples = NDArray[np.float32]
-Reason = Literal["oversize", "syntax", "unit", "rate", "time", "lengths", "values", "unknown_sensor", "flood"]
+Reason = Literal[
+    "oversize", "syntax", "unit", "rate", "time", "lengths", "values", "unknown_sensor", "flood", "retained"
+]
 
 
 class Malformed(InputError):
@@ -61,8 +63,7 @@ _MESSAGEPACK = msgspec.msgpack.Decoder(_Message)
 _SCALES = {unit: unit_scale(unit) for unit in ("m/s2", "gal", "g")}
 
 
-def decode(payload: bytes, now: float) -> Packet:
-    """The packet in a payload that arrived at Unix time ``now``."""
+def decode(payload: bytes) -> Packet:
     require_size(payload)
     is_map = bool(payload) and (0x80 <= payload[0] <= 0x8F or payload[0] in (0xDE, 0xDF))
     try:
@@ -72,7 +73,7 @@ def decode(payload: bytes, now: float) -> Packet:
     if message.unit not in _SCALES:
         raise Malformed("unit", f"unit {message.unit[:20]!r} is not one of {', '.join(_SCALES)}")
     axes, samples = stack((message.x, message.y, message.z), _SCALES[message.unit])
-    return checked(Packet(message.t, message.rate, axes, samples, message.drill), now)
+    return checked(Packet(message.t, message.rate, axes, samples, message.drill))
 
 
 def require_size(payload: bytes) -> None:
@@ -105,9 +106,9 @@ def stack(rows: tuple[list[float] | None, ...], scale: float) -> tuple[str, Samp
     return axes, samples
 
 
-def checked(packet: Packet, now: float) -> Packet:
+def checked(packet: Packet) -> Packet:
     if not RATES[0] <= packet.rate <= RATES[1]:
         raise Malformed("rate", f"rate {packet.rate:g} is outside {RATES[0]:g} to {RATES[1]:g} Hz")
-    if not EARLIEST <= packet.t <= now + FURTHEST_AHEAD:
+    if not EARLIEST <= packet.t <= LATEST:
         raise Malformed("time", f"t = {packet.t:g} is not a plausible Unix time in seconds; set the clock")
     return packet

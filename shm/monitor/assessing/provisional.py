@@ -1,6 +1,6 @@
 """The assessment of an event while the ground still moves, from running oscillators."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,6 +11,9 @@ from shm.assessment.ranges import formula_range
 from shm.assessment.verdict import describe
 from shm.caveats import Caveat, caveat
 from shm.config.buildings import BuildingSettings
+from shm.monitor.assessing.origin import early_origin
+from shm.monitor.detection.witnesses import Testimony
+from shm.monitor.streams.channels import channels
 from shm.monitor.streams.chunk import Chunk
 from shm.monitor.streams.orientation import rotate
 from shm.motion.oscillators import OscillatorBank
@@ -28,6 +31,7 @@ REPORT_SECONDS = 5.0  # of sample time between reports that change no level
 # The relative velocity of so slow an oscillator is the ground's velocity, high-passed at 0.05 Hz.
 _VELOCITY_METER = (np.array([20.0]), 0.707)
 _CALM = LEAST_MOTION / 2  # m/s², to either side
+_DOUBT_SECONDS = 0.25  # of samples between looks at motion that may be the sensor's own
 _PAIRING_SECONDS = 10.0  # that one axis of a turned sensor waits for the other
 
 
@@ -99,7 +103,15 @@ class _Reported(NamedTuple):
 
 
 class RunningAssessment:
-    def __init__(self, building: BuildingSettings, first: Chunk) -> None:
+    def __init__(
+        self,
+        building: BuildingSettings,
+        first: Chunk,
+        ask: Callable[[float], Testimony] = lambda _: Testimony(0, 0),
+    ) -> None:
+        """``ask`` says what the other sensors felt at a Unix time."""
+        self._ask, self._chunks, self._doubted = ask, list[Chunk](), 0.0
+        self._trusted: tuple[list[Direction], Ground] = [], Ground()
         self._building, self._start = building, first.t
         self._sensor = next(sensor for sensor in building.sensors if sensor.id == first.sensor)
         self._structure = structure_of(building.model)
@@ -112,6 +124,7 @@ class RunningAssessment:
     def feed(self, chunks: Sequence[Chunk]) -> Assessment | None:
         """Take base motion in time order. Returns an assessment at once for a new level or fault, and
         otherwise every few seconds while its figures grow."""
+        self._chunks += chunks
         for row, name in enumerate(DIRECTIONS):
             if own := [chunk for chunk in chunks if name in chunk.axes]:
                 if name not in self._axes:
@@ -134,8 +147,20 @@ class RunningAssessment:
         level = max(LEVELS.index(d.formula.damage) for d in directions), tuple(fault.code for fault in faults)
         if self._reported and level == self._reported.level and now < self._reported.time + REPORT_SECONDS:
             return None
+        if now < self._doubted + _DOUBT_SECONDS:
+            return None
+        heard = list(channels(self._chunks, 0, self._start, now))
+        origin = early_origin(heard, self._ask) if heard else None
+        if origin is None:
+            self._doubted = now
+            return None
         self._reported = _Reported(now, level, signs)
-        return self._assessment(directions, faults)
+        if origin == "ground":
+            moving = self._directions.values()
+            self._trusted = directions, Ground(pga=max(d.pga for d in moving), pgv=max(d.pgv for d in moving))
+        else:  # the oscillators have been given the sensor's own movement, so the last good figures stand
+            faults.append(caveat(origin, channel=self._sensor.id))
+        return self._assessment(*self._trusted, faults)
 
     def report_again(self) -> None:
         """The last assessment was not stored, so the next feed must return one."""
@@ -156,12 +181,10 @@ class RunningAssessment:
                 self._directions[name] = _Oscillators(self._structure.band(name))
             self._directions[name].feed(motion, self._axes[name].rate)
 
-    def _assessment(self, directions: list[Direction], faults: list[Caveat]) -> Assessment:
+    def _assessment(self, directions: list[Direction], ground: Ground, faults: list[Caveat]) -> Assessment:
         model, scale = self._building.model, self._building.scale
         directions = [replace(d, range=formula_range(model, d, scale)) for d in directions]
         caveats = [*faults, *(found for d in directions for found in self._structure.range_caveats(d))]
-        moving = self._directions.values()
-        ground = Ground(pga=max(d.pga for d in moving), pgv=max(d.pgv for d in moving))
         return replace(conclude(directions, ground, caveats, scale), parameters=self._parameters)
 
     def _faults(self) -> list[Caveat]:

@@ -7,6 +7,8 @@ that arrive afterwards complete the same event as a new revision.
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from shm.config.buildings import BuildingSettings
 from shm.config.settings import Settings
 from shm.formats.wire.payload import AXES
@@ -14,9 +16,11 @@ from shm.history.identity import Identity
 from shm.monitor.detection.event_window import EventSamples, EventWindow
 from shm.monitor.detection.placement import place
 from shm.monitor.detection.summaries import Summariser
-from shm.monitor.detection.timeline import Progress, Timeline
+from shm.monitor.detection.timeline import LONGEST_GAP, Progress, Timeline
 from shm.monitor.detection.trigger import Spell
 from shm.monitor.streams.chunk import Chunk, Lane
+from shm.motion.record import stretches
+from shm.motion.units import GRAVITY
 from shm.store.entries import Summary
 
 _MOST_TIMELINES = 4  # per lane: live data, a backlog, a replay and a stray timestamp
@@ -29,11 +33,13 @@ _REVISION_PAUSE = 1.0
 
 @dataclass
 class Outlets:
-    """Where detectors send their work. Neither function may block."""
+    """Where detectors send their work. No function may block."""
 
     shaking: Callable[[Identity, list[Chunk]], None]
     """Base motion of an open event, in time order."""
     finished: Callable[[EventSamples], None]
+    fault: Callable[[str, str, str], None] = lambda *_: None
+    """A building, its sensor, and what has just gone wrong with it."""
     summaries: list[Summary] = field(default_factory=list)
     resuming: bool = False
     """The chunks come from the journal."""
@@ -46,6 +52,7 @@ class Detector:
         """Most recently heard first."""
         self.windows: list[EventWindow] = []
         self._settings, self._outlets = settings, outlets
+        self._with_gravity: set[str] = set()
         self._base = {sensor.id for sensor in building.sensors if sensor.floor == 0}
 
     @property
@@ -75,6 +82,20 @@ class Detector:
 
     def add(self, chunk: Chunk, now: float) -> bool:
         """Take a chunk. False if all of it was known already."""
+        if chunk.axes != "xyz":
+            return self._add(chunk, now)
+        if abs(chunk.samples[2, 0]) > GRAVITY / 2:
+            self._with_gravity.add(chunk.sensor)
+        if chunk.sensor not in self._with_gravity or chunk.samples[2].all():
+            return self._add(chunk, now)
+        # A sensor that feels gravity never reads zero on every axis, so those samples are missing.
+        read = np.asarray(chunk.samples.any(axis=0))
+        if not (read.all() or self.drill):
+            for fault in ["dropouts"] if read[-1] else ["dropouts", "flat"]:
+                self._outlets.fault(chunk.building, chunk.sensor, fault)
+        return sum(self._add(chunk.part(*span), now) for span in stretches(read)) > 0 or not read.any()
+
+    def _add(self, chunk: Chunk, now: float) -> bool:
         line, parts = self._place(chunk, now)
         for part in parts:
             assert line is not None
@@ -221,6 +242,8 @@ class Detector:
         if spell.strong is None:
             return False
         first, last = spell.strong
+        if self._seen_by_another_clock(window, first, last):
+            return False
         for other in self.windows:
             if other is not window and other.gathered and other.overlaps(first, last):
                 cut_short = any(s.end is None and s.calm_seconds == 0 for s in other.spells.values())
@@ -232,6 +255,16 @@ class Detector:
         ):
             return False
         return not watched or spell.peak_level > _VIOLENT_UPSTAIRS * self._settings.trigger.threshold
+
+    def _seen_by_another_clock(self, window: EventWindow, first: float, last: float) -> bool:
+        """Whether the base was working then, allowing for the difference between the two sensors' clocks."""
+        (upper,) = window.spells
+        for base in self._base_timelines():
+            shift = (base.buffer.end - base.heard) - (upper.buffer.end - upper.heard)
+            together = abs(base.heard - upper.heard) < LONGEST_GAP
+            if together and abs(shift) > LONGEST_GAP and base.watched(first + shift, last + shift):
+                return True
+        return False
 
     def _expired(self, window: EventWindow, now: float) -> bool:
         if window.changed or not self._is_stored(window):

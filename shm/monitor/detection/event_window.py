@@ -26,6 +26,8 @@ class EventSamples:
     end: float
     chunks: tuple[Chunk, ...]
     caveats: tuple[Caveat, ...]
+    lead: str
+    """The sensor that opened it."""
     stored: Flag = field(default_factory=Flag)
 
 
@@ -115,7 +117,9 @@ class EventWindow:
 
     def gather(self) -> EventSamples:
         chunks = tuple(chunk for buffer in self.buffers.values() for chunk in buffer.chunks)
-        gathered = EventSamples(self.identity, self.begin, self.end, chunks, tuple(self._caveats()))
+        gathered = EventSamples(
+            self.identity, self.begin, self.end, chunks, tuple(self._caveats()), self.lead
+        )
         self.changed, self.followed, self.gathered = False, False, gathered.stored
         return gathered
 

@@ -11,15 +11,19 @@ from dataclasses import dataclass, field
 from operator import attrgetter
 
 from shm.config.settings import TriggerSettings
-from shm.monitor.detection.levels import LevelMeter, Second
+from shm.monitor.detection.cut_off import ends_rising
+from shm.monitor.detection.levels import LevelMeter
 from shm.monitor.detection.summaries import Summariser
 from shm.monitor.detection.trigger import Spell, Trigger
 from shm.monitor.streams.buffer import Buffer
 from shm.monitor.streams.chunk import Chunk
+from shm.motion.quality import LONGEST_CALM_GAP
 
 REORDER_SECONDS = 10.0  # of later samples, before the trigger stops waiting for a missing message
 LONGEST_GAP = 60.0  # s; a longer jump starts another timeline
 _SPIKE = 1.0  # m/s²; a smaller glitch is not worth a sensor fault
+_STIRRING = 0.02  # m/s²
+_NOISE_SECONDS = 40  # so many that the first seconds of an earthquake do not move their median
 _TRIGGER_DELAY = 10  # s kept beyond the pre-event memory
 
 
@@ -43,7 +47,10 @@ class Timeline:
         """Added to the sensor's timestamps since its clock stepped [s]."""
         self.restamped = False
         self.last_spike = 0.0
-        self.latest: Second | None = None
+        self.spreads: deque[float] = deque(maxlen=_NOISE_SECONDS)
+        """Of the latest seconds outside any spell [m/s²]."""
+        self.stirred = (0.0, 0.0)
+        """The first and last second of the latest motion, however slight."""
         self._settings, self._summariser = settings, summariser
         self._meter = LevelMeter()
         self._waiting: deque[Chunk] = deque()
@@ -98,8 +105,7 @@ class Timeline:
         self._flushed = True
         while self._waiting:
             self._feed(self._waiting.popleft(), progress)
-        if (last := self._meter.unfinished()).time >= self._settled and (spell := self.trigger.cut_off(last)):
-            progress.spells.append(spell)
+        self._cut_off(progress)
         if self._summariser:
             self._summariser.flush()
         return progress
@@ -123,18 +129,21 @@ class Timeline:
         self.buffer.trim(self._settings.pre_event + _TRIGGER_DELAY + waiting)
 
     def _feed(self, chunk: Chunk, progress: Progress) -> None:
+        if chunk.t - self.fed_until > LONGEST_CALM_GAP:
+            self._cut_off(progress)
         self.fed_until = chunk.end
         progress.chunks.append(chunk)
         for second in self._meter.feed(chunk):
-            self.latest = second
             if second.peak:
-                self._alive = (
-                    self._alive[0] if second.time <= self._alive[1] + 2 else second.time,
-                    second.time,
-                )
-            if second.peak > max(
-                _SPIKE, 0.6 * math.sqrt(chunk.rate) * second.rms
-            ):  # a lone sample gives 1·√rate
+                self._alive = _extended(self._alive, second.time)
+            elif second.time == self._alive[1] + 1:
+                self._cut_off(progress, frozen=True)
+            if self.trigger.spell or second.burst > _STIRRING:
+                self.stirred = _extended(self.stirred, second.time)
+            else:
+                self.spreads.append(second.spread)
+            # A lone sample is √rate times the second's rms.
+            if second.peak > max(_SPIKE, 0.6 * math.sqrt(chunk.rate) * second.rms):
                 self.last_spike = second.time
             if self._summariser:
                 self._summariser.add(second)
@@ -142,6 +151,13 @@ class Timeline:
                 self._settled = spell.end or self._settled
                 if spell not in progress.spells:
                     progress.spells.append(spell)
+
+    def _cut_off(self, progress: Progress, *, frozen: bool = False) -> None:
+        last, fed = self._meter.unfinished(), [c for c in self.buffer.chunks if c.t < self.fed_until]
+        if fed and last.time >= self._settled:
+            rising = ends_rising(fed, frozen=frozen)
+            if (rising or not frozen) and (spell := self.trigger.cut_off(last, rising)):
+                progress.spells.append(spell)
 
     def _look_again(self, progress: Progress) -> None:
         """A late chunk may hold the shaking itself, so the trigger goes over all that is kept."""
@@ -151,3 +167,8 @@ class Timeline:
         for chunk in self.buffer.chunks:
             if chunk.t < until and chunk not in self._waiting:
                 self._feed(chunk, progress)
+
+
+def _extended(span: tuple[float, float], second: float) -> tuple[float, float]:
+    """A span that goes on to this second, or after a break a new one."""
+    return span[0] if second <= span[1] + 2 else second, second

@@ -69,11 +69,13 @@ class Trigger:
             self._recent.append(second.level)
         return self._follow(self.spell, second) if self.spell else self._watch(second)
 
-    def cut_off(self, last: Second) -> Spell | None:
-        """The stream has ended. An onset that is not yet confirmed never will be, so it opens a spell."""
-        if self.spell is None and (last.level > self._limit(last) or self._is_burst(last)):
-            return self._open(last)
-        return None
+    def cut_off(self, last: Second, rising: bool) -> Spell | None:
+        """The samples have stopped, perhaps in ``rising`` motion. Returns the spell that this opens."""
+        if self.spell and rising:
+            self.spell.calm_seconds = 0
+        if self.spell or not (rising or last.level > self._limit(last) or self._is_burst(last)):
+            return None
+        return self._open(last)
 
     def _watch(self, second: Second) -> Spell | None:
         threshold = self._settings.threshold

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import median
 from typing import Literal
-
-import numpy as np
 
 from shm.formats.wire.payload import AXES
 from shm.monitor.detection.timeline import Timeline
+from shm.monitor.streams.chunk import Chunk
 from shm.motion.resting import resting_faults
 from shm.motion.timing import RATE_ERROR
 
@@ -15,6 +15,7 @@ Fault = Literal["no_horizontal", "missing_axis", "flat", "spikes", "gaps", "cloc
 
 NOISY = 0.03  # m/s² rms at rest; weak shaking is lost in more
 _SPIKE_MEMORY = 600.0  # s of sample time
+_LASTING = 5.0  # s
 _GAP_SHARE = 0.05
 
 
@@ -42,16 +43,25 @@ def diagnose(timelines: Sequence[Timeline]) -> Diagnosis:
         "gaps": lost,
         "clock": any(abs(timeline.offset) > 1.5 for timeline in timelines),
     }
-    calm = [
-        timeline.latest.spread for timeline in timelines if timeline.latest and not timeline.trigger.spell
-    ]
+    calm = [median(line.spreads) for line in timelines if line.spreads and not line.trigger.spell]
     if len(calm) == len(timelines):
-        upward = float(np.median(rows["z"])) if "z" in rows else None
-        for found in resting_faults("", [float(np.median(row)) for row in horizontals], upward, live=True):
-            faults["not_level" if found.code == "not_level" else "wrong_unit"] = True
+        # The first pulse of an earthquake must not pass for a lean, so the fault must have lasted.
+        earlier = [_earlier(line) for line in timelines]
+        faults |= dict.fromkeys(_resting(newest) & _resting(earlier), True)
     noise = max(calm, default=None)
     noisy = (noise or 0) > NOISY or any(timeline.trigger.background for timeline in timelines)
     return Diagnosis(rate, noise, noisy, tuple(fault for fault, present in faults.items() if present))
+
+
+def _earlier(timeline: Timeline) -> Chunk:
+    before = timeline.buffer.end - _LASTING
+    return next((c for c in reversed(timeline.buffer.chunks) if c.t <= before), timeline.buffer.chunks[0])
+
+
+def _resting(chunks: Sequence[Chunk]) -> set[Fault]:
+    rests = {axis: median(c.samples[AXES.index(axis)].tolist()) for c in chunks for axis in c.axes}
+    found = resting_faults("", [rests[axis] for axis in "xy" if axis in rests], rests.get("z"), live=True)
+    return {"not_level" if item.code == "not_level" else "wrong_unit" for item in found}
 
 
 def _rate(timeline: Timeline) -> tuple[float, bool]:

@@ -2,10 +2,10 @@
 
 import logging
 import threading
-import time
 from collections.abc import Sequence
 
 from shm.config.settings import Settings
+from shm.formats.wire.payload import Malformed
 from shm.monitor.assessing.ambient import AmbientWatch
 from shm.monitor.detection.detector import Detector, Outlets
 from shm.monitor.health.diagnosis import Diagnosis, diagnose
@@ -13,6 +13,7 @@ from shm.monitor.health.sensors import SensorWatch
 from shm.monitor.ingest.journal import Checkpoint, Journal
 from shm.monitor.ingest.rate_limit import RateLimit
 from shm.monitor.streams.chunk import Chunk
+from shm.runtime import clock
 from shm.runtime.health import BEHIND_SECONDS, FAILURE_SECONDS, SparingLog
 from shm.runtime.metrics import Metrics
 from shm.store.entries import Entry
@@ -22,6 +23,7 @@ log = logging.getLogger(__name__)
 # While the service cannot listen, silence says nothing of the sensors. It waits this long [s] before
 # it assesses open events as they stand.
 _DEAF_PATIENCE = 60.0
+_DAY = 86_400.0  # s
 
 
 class Ingest:
@@ -30,13 +32,15 @@ class Ingest:
         settings: Settings,
         journal: Journal,
         sensors: SensorWatch,
+        detectors: dict[tuple[str, bool], Detector],
         outlets: Outlets,
         ambient: AmbientWatch,
         metrics: Metrics,
     ) -> None:
         self._settings, self._journal, self._sensors = settings, journal, sensors
         self._outlets, self._ambient, self._metrics = outlets, ambient, metrics
-        self._detectors: dict[tuple[str, bool], Detector] = {}
+        self._detectors = detectors
+        self._ahead: dict[tuple[str, str], float] = {}
         self._outdated: list[Detector] = []
         self._rate_limit = RateLimit()
         self._unkept = False
@@ -45,7 +49,7 @@ class Ingest:
         self._complaints = SparingLog(log)
         self._clock = self._deaf = 0.0
         """Seconds spent listening, and seconds since the service last could."""
-        self._ticked = time.monotonic()
+        self._ticked = clock.monotonic()
         self._failure: tuple[str, float] | None = None
 
     def recover(self) -> set[str]:
@@ -71,15 +75,23 @@ class Ingest:
             ]
             self._update_detectors()
 
-    def keep(self, chunks: Sequence[Chunk], now: float) -> list[Chunk]:
-        """Put a batch on disk and use it. Returns the chunks that are over their sensor's rate limit.
+    def keep(self, chunks: Sequence[Chunk]) -> list[tuple[Chunk, Malformed]]:
+        """Put a batch on disk and use it. Returns the chunks that are refused, and why.
 
         After an OSError nothing of the batch has been used.
         """
-        admitted: list[Chunk] = []
-        refused: list[Chunk] = []
+        admitted, refused, now, horizon = [], [], clock.monotonic(), clock.wall() + _DAY
         for chunk in chunks:
-            (admitted if self._unkept or self._rate_limit.admits(chunk, now) else refused).append(chunk)
+            if chunk.t > horizon and self._is_stray(chunk):
+                refused.append(
+                    (chunk, Malformed("time", "it is days ahead of our clock and of the sensor's"))
+                )
+            elif self._unkept or self._rate_limit.admits(chunk, now):
+                admitted.append(chunk)
+            else:
+                refused.append(
+                    (chunk, Malformed("flood", "too many repeats, tiny messages or stray timestamps"))
+                )
         with self._lock:
             if admitted:
                 self._unkept = True
@@ -94,7 +106,7 @@ class Ingest:
     def tick(self, listening: bool) -> list[Entry]:
         """Notice silence. Returns the summaries and health reports that are ready to be stored."""
         with self._lock:
-            now = time.monotonic()
+            now = clock.monotonic()
             elapsed, self._ticked = min(now - self._ticked, 2.0), now  # a suspended process heard nothing
             self._deaf = 0.0 if listening else self._deaf + elapsed
             if listening or self._deaf > _DEAF_PATIENCE:
@@ -109,9 +121,14 @@ class Ingest:
             self._outlets.summaries.clear()
             return entries
 
+    @property
+    def listened(self) -> float:
+        """The seconds for which the service has been listening."""
+        return self._clock
+
     def problem(self) -> str | None:
         """It takes no lock, so it answers even if ingest hangs."""
-        now = time.monotonic()
+        now = clock.monotonic()
         if now - self._ticked > BEHIND_SECONDS:
             return f"it has stood still for over {BEHIND_SECONDS:g} s"
         if self._failure and now - self._failure[1] < FAILURE_SECONDS:
@@ -120,7 +137,7 @@ class Ingest:
 
     def schedule_captures(self) -> None:
         with self._lock:
-            self._ambient.schedule(time.monotonic())
+            self._ambient.schedule(clock.monotonic())
 
     def checkpoint(self) -> Checkpoint:
         with self._lock:
@@ -129,6 +146,13 @@ class Ingest:
                 if (position := detector.position) is not None:
                     positions[building] = min(position, positions.get(building, position))
             return Checkpoint(self._journal.end, positions)
+
+    def _is_stray(self, chunk: Chunk) -> bool:
+        """The far future is believed if the sensor was already near it, as then our clock may be wrong."""
+        key = chunk.building, chunk.sensor
+        before = (self._sensors.head(*key), self._ahead.get(key, 0.0))
+        self._ahead[key] = chunk.t
+        return any(before) and all(abs(chunk.t - time) > _DAY for time in before)
 
     def _update_detectors(self) -> None:
         settings = self._settings
@@ -158,7 +182,7 @@ class Ingest:
 
     def _failed(self, detector: Detector) -> None:
         self._metrics.failures.labels("ingest").inc()
-        self._failure = detector.building.id, time.monotonic()
+        self._failure = detector.building.id, clock.monotonic()
         self._complaints.warning(
             "failure", f"Building {detector.building.id} failed in ingest", traceback=True
         )

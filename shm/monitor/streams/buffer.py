@@ -43,7 +43,7 @@ class Buffer:
                 not jitter or stop - first > min(2, size - 1)
             ):
                 new[first:stop] = False
-            elif not jitter:
+            elif not jitter or _share_a_stamp(held, chunk):
                 return None
         if new.all():
             return [chunk]
@@ -65,3 +65,8 @@ class Buffer:
         """Forget the oldest chunks, keeping at least ``seconds`` of samples."""
         while self.seconds - self.chunks[0].duration >= seconds:
             self.seconds -= self.chunks.popleft().duration
+
+
+def _share_a_stamp(held: Chunk, chunk: Chunk) -> bool:
+    """Two short messages that begin on the same whole second have rounded stamps, which is no jitter."""
+    return held.t == chunk.t and chunk.t.is_integer()

@@ -11,11 +11,12 @@ from shm.config.settings import Settings
 from shm.errors import InputError
 from shm.history.commit import Recorder
 from shm.history.reassessment import reassess
+from shm.history.standing import standing_of
 from shm.results.assessment import Assessment
 from shm.results.damage import Damage
 from shm.store.entries import Page
-from shm.store.notes import Acknowledgement, Inspection, Standing
-from shm.store.protocol import Store, latest_note
+from shm.store.notes import Acknowledgement, Inspection
+from shm.store.protocol import Store
 from shm.web.api.buildings import require_building
 from shm.web.api.events import require_event
 from shm.web.api.forwarding import forward
@@ -71,7 +72,7 @@ def action_routes(settings: Settings, store: Store, recorder: Recorder | None) -
             raise InputError("time: an inspection cannot lie in the future, or before 1971")
         time = min(finding.time or now, now).astimezone(UTC)
         inspection = Inspection(building_id, time, finding.inspector, finding.damage, finding.notes)
-        writer().inspection(inspection)
+        writer().inspection(inspection, dated=time < now)
         return Json(inspection, 201)
 
     @router.post("/buildings/{building_id}/acknowledgements", response_model=Acknowledgement, status_code=201)
@@ -80,7 +81,7 @@ def action_routes(settings: Settings, store: Store, recorder: Recorder | None) -
         require_building(settings, building_id)
         if isinstance(store, Overview):
             return forward(store, building_id, request, responder)
-        standing = latest_note(store, Standing, building_id)
+        standing = standing_of(store, building_id)
         event = store.event(responder.event or (standing and standing.event) or "")
         if event is None or event.building != building_id:
             raise InputError("this building has no such event to acknowledge")

@@ -13,6 +13,7 @@ from shm.config.settings import Settings
 from shm.errors import InputError
 from shm.history.period_trend import trend_caveats
 from shm.history.portfolio import Reports, is_monitored, sensor_reports
+from shm.history.standing import all_standings, standing_of
 from shm.motion.record import DIRECTIONS
 from shm.results.assessment import Assessment
 from shm.results.damage import Damage, DamageScale
@@ -81,7 +82,7 @@ def building_routes(settings: Settings, store: Store) -> APIRouter:
         after = "" if cursor is None else read_cursor(cursor).id
         ids = sorted(name for name in settings.buildings_by_id if name > after)
         real, drills = store.latest_events(drill=False), store.latest_events(drill=True)
-        reports, standings = sensor_reports(store), store.latest_notes(Standing)
+        reports, standings = sensor_reports(store), all_standings(store)
         trends = store.latest_notes(PeriodTrend)
         items = [
             _building(settings, i, real.get(i), drills.get(i), standings.get(i), trends.get(i), reports)
@@ -94,7 +95,7 @@ def building_routes(settings: Settings, store: Store) -> APIRouter:
         """One building."""
         require_building(settings, building_id)
         real, drill = (latest_event(store, drill=drill, building=building_id) for drill in (False, True))
-        standing = latest_note(store, Standing, building_id)
+        standing = standing_of(store, building_id)
         trend = latest_note(store, PeriodTrend, building_id)
         return Json(_building(settings, building_id, real, drill, standing, trend, sensor_reports(store)))
 

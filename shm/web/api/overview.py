@@ -1,15 +1,16 @@
 """The routes behind the dashboard's overviews."""
 
+from datetime import UTC, datetime
 from typing import Annotated
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, HTTPException, Path, Query
 
 from shm.assessment.capacity import Capacity
 from shm.config.settings import Settings
-from shm.history.earthquakes import Earthquake, earthquakes
+from shm.history.earthquakes import Earthquake, earthquakes, events_around, sightings_in
 from shm.history.portfolio import Entry, ranked
 from shm.store.entries import Page
-from shm.store.notes import Acknowledgement
+from shm.store.notes import Acknowledgement, Sighting
 from shm.store.protocol import Store
 from shm.web.api.buildings import note_page, require_building
 from shm.web.api.capacities import capacity_of
@@ -31,6 +32,13 @@ def overview_routes(settings: Settings, store: Store) -> APIRouter:
     ) -> Json:
         """Events grouped by time, newest first. `/events` lists those from `first` to `last`."""
         return Json(earthquakes(store, drill, limit, cursor))
+
+    @router.get("/earthquakes/{second}/sightings", response_model=Page[Sighting], responses=problems(404))
+    def list_sightings(second: Annotated[int, Path(ge=0, le=2**33)]) -> Json:
+        """What is known of each building in the earthquake that began at about this Unix time."""
+        if not (events := events_around(store, False, datetime.fromtimestamp(second, UTC))):
+            raise HTTPException(404, "no building recorded an event at that time")
+        return Json(Page([sighting for _, sighting in sorted(sightings_in(store, events).items())], None))
 
     @router.get("/buildings/{building_id}/capacity", response_model=Capacity, responses=problems(404))
     def get_capacity(building_id: str) -> Json:

@@ -6,9 +6,11 @@ from typing import Literal
 from fastapi import APIRouter, HTTPException, Request, Response
 
 from shm.config.settings import Settings
+from shm.history.misses import is_placeholder
 from shm.i18n import Language, Words
 from shm.results.damage import LEVELS, Damage
 from shm.store.entries import StoredAssessment
+from shm.store.notes import Sighting
 from shm.store.protocol import Store
 from shm.web.api.parameters import Cursor, Time
 from shm.web.cap import messages
@@ -23,6 +25,14 @@ def feed_routes(settings: Settings, store: Store) -> APIRouter:
 
     def origin(request: Request) -> messages.Origin:
         return messages.Origin(settings, settings.http.public_url or str(request.base_url).rstrip("/"))
+
+    def unlisted(since: datetime) -> list[StoredAssessment]:
+        """The earthquakes that buildings missed, and what has been withdrawn."""
+        sightings = store.notes(Sighting, None, since=since, limit=_EVENTS_READ)
+        events = (
+            store.event(s.event) for s in sightings if s.event and (s.seen is None or is_placeholder(s))
+        )
+        return [event for event in events if event]
 
     def finals(event: StoredAssessment) -> list[StoredAssessment]:
         if event.revision > 1:
@@ -41,10 +51,11 @@ def feed_routes(settings: Settings, store: Store) -> APIRouter:
         """The newest message of each event that has reached `min_damage`; by default in the last week."""
         since = since or datetime.now(UTC) - _WINDOW
         found = store.events(drill=drill, since=since, limit=_EVENTS_READ, cursor=cursor)
+        events = [*found.items, *([] if drill or cursor else unlisted(since))]
         listed = [
             revisions[-1]  # even if it is lower, for whoever acted on an earlier one
-            for revisions in map(finals, found.items)
-            if any(_reaches(revision.damage, min_damage) for revision in revisions)
+            for revisions in map(finals, events)
+            if any(_reaches(each.damage, min_damage) and not each.withdrawn for each in revisions)
         ]
         source = origin(request)
 

@@ -60,7 +60,7 @@ def message(origin: Origin, event: StoredAssessment, earlier: Sequence[StoredAss
         sender=origin.sender,
         sent=_time(_sent(event)),
         status="Exercise" if event.drill else "Actual",
-        msgType="Update" if earlier else "Alert",
+        msgType="Cancel" if event.withdrawn else "Update" if earlier else "Alert",
         scope="Restricted",
         restriction="For those responsible for the building",
         note="A drill, not a real earthquake" if event.drill else None,
@@ -126,7 +126,7 @@ def _info(info: Element, origin: Origin, event: StoredAssessment, language: str)
 
 
 def _headline(_: Words, origin: Origin, event: StoredAssessment) -> str:
-    level = _.level(event.damage)
+    level = _("Withdrawn") if event.withdrawn else _.level(event.damage)
     if event.lower_bound and event.damage in ("moderate", "severe"):
         level = _("{level} or worse", level=level)
     drill = f"[{_('Drill')}] " if event.drill else ""

@@ -11,11 +11,12 @@ from shm.assessment.capacity import Capacity
 from shm.config.settings import Settings
 from shm.history import portfolio
 from shm.history.period_trend import trend_caveats
+from shm.history.standing import standing_of
 from shm.i18n import Words
 from shm.motion.record import DIRECTIONS
 from shm.results.damage import LEVELS
 from shm.store.entries import Summary
-from shm.store.notes import Acknowledgement, Inspection, Period, PeriodTrend, Standing
+from shm.store.notes import Acknowledgement, Inspection, Period, PeriodTrend
 from shm.store.protocol import Store, latest_note
 from shm.structures.registry import structure_of
 from shm.web.api.buildings import require_building
@@ -37,7 +38,7 @@ def building_pages(settings: Settings, store: Store) -> APIRouter:
         building, words = require_building(settings, building_id), words_for(request)
         reports, trend = portfolio.sensor_reports(store), latest_note(store, PeriodTrend, building_id)
         standing, seen = (
-            latest_note(store, Standing, building_id),
+            standing_of(store, building_id),
             latest_note(store, Acknowledgement, building_id),
         )
         step = max(settings.retention.summary_seconds, _SPANS[span] // _POINTS)
@@ -49,12 +50,11 @@ def building_pages(settings: Settings, store: Store) -> APIRouter:
             *(governing.caveats if governing else ()),
             *trend_caveats(trend, building.model, settings.ambient.lengthening),
         ]
-        shocks = portfolio.damaging_shocks(store.latest_notes(Standing).values())
         return page(
             request,
             "building.html",
             building=building,
-            entry=portfolio.entry(settings, building, standing, reports, seen, trend, shocks=shocks),
+            entry=portfolio.entry(settings, building, standing, reports, seen, trend),
             caveats=list({(c.code, c.values.get("direction"), c.sensor): c for c in caveats}.values()),
             sensors=[(sensor, reports.get((building_id, sensor.id))) for sensor in building.sensors],
             events=store.events(building=building_id, limit=20).items,

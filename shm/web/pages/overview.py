@@ -8,7 +8,8 @@ from fastapi import APIRouter, HTTPException, Path, Request, Response
 
 from shm.config.settings import Settings
 from shm.history import portfolio
-from shm.history.earthquakes import earthquakes, events_around, summarise
+from shm.history.earthquakes import earthquakes, events_around, sightings_in, summarise
+from shm.history.misses import is_placeholder
 from shm.results.damage import URGENCY
 from shm.store.protocol import Store, latest_event
 from shm.web.api.parameters import Cursor
@@ -53,14 +54,17 @@ def overview_pages(settings: Settings, store: Store) -> APIRouter:
         events = events_around(store, drills, datetime.fromtimestamp(second, UTC))
         if not events:
             raise HTTPException(404, "no building recorded an event at that time")
-        shaken = {event.building for event in events}
+        sightings = sightings_in(store, events)
+        missed = (store.event(s.event) for s in sightings.values() if s.event and is_placeholder(s))
+        counted = [*events, *(event for event in missed if event and not event.withdrawn)]
+        shaken = {event.building for event in counted}
         return page(
             request,
             "earthquake.html",
             drills=drills,
-            earthquake=summarise(events),
+            earthquake=summarise(events, sightings),
             silent=[building for building in settings.buildings if building.id not in shaken],
-            **ranking(portfolio.of_events(settings, store, events)),
+            **ranking(portfolio.of_events(settings, store, counted)),
         )
 
     return router

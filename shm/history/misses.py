@@ -1,0 +1,179 @@
+"""Which buildings missed an earthquake.
+
+Once one building has shaken hard, every other one nearby must account for that moment: with an event that
+covers it and is of a like size, or with a working sensor and a good reason to have felt nothing.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from shm.config.buildings import BuildingSettings
+from shm.history.distances import coordinates, kilometres
+from shm.history.earthquakes import SEPARATION
+from shm.history.identity import MISSED
+from shm.history.sightings import STRONG_PGV
+from shm.motion.record import Array
+from shm.store.notes import Sighting
+
+# Distances in km. A building without coordinates is taken to be in the same town.
+_REACH = 200.0  # the greatest earthquakes do damage this far from where another building shook
+_TOWN = 30.0  # within it a working sensor cannot have stayed calm
+_DISTRICT = 5.0
+_DEAF_IN_DISTRICT, _DEAF_IN_TOWN = 10, 40  # times less PGV than the others, which no ground explains
+_WAVE_SPEED = 3.0  # km/s
+_OUTVOTING = 3  # calm buildings, against which a single shaken one is not believed
+_SAME_SHOCK = timedelta(seconds=20)  # between one building's peak and the next
+_EARLY = timedelta(seconds=30)  # before its start, that an event's waveform covers
+_PLACEHOLDER = timedelta(seconds=0.5)  # off the whole second, at which the building's own event may begin
+
+Account = Literal["recorded", "calm", "missed"]
+
+
+@dataclass(frozen=True)
+class Shock:
+    """One burst of strong shaking, and the buildings that recorded it in the order of their peaks."""
+
+    witnesses: Sequence[Sighting]
+
+    @cached_property
+    def start(self) -> datetime:
+        return min(witness.time for witness in self.witnesses)
+
+    @cached_property
+    def peak(self) -> datetime:
+        return _peak(self.witnesses[len(self.witnesses) // 2])
+
+    @cached_property
+    def until(self) -> datetime:
+        return min(witness.until or witness.time for witness in self.witnesses)
+
+    @cached_property
+    def places(self) -> Array:
+        return coordinates(self.witnesses)
+
+    @cached_property
+    def pgvs(self) -> Array:
+        return np.array([witness.pgv or 0.0 for witness in self.witnesses])
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A building's account of a shock. ``old`` is the sighting that an earlier roll call left, if any."""
+
+    building: BuildingSettings
+    shock: Shock
+    account: Account
+    old: Sighting | None
+
+    @property
+    def time(self) -> datetime:
+        return self.old.time if self.old else self.shock.start.replace(microsecond=0) + _PLACEHOLDER
+
+
+def is_placeholder(sighting: Sighting) -> bool:
+    """Whether a roll call made it, and not an event that the building recorded."""
+    return sighting.event is None or sighting.event.endswith(MISSED)
+
+
+def findings(
+    buildings: Sequence[BuildingSettings],
+    sightings: Sequence[Sighting],
+    stayed_calm: Callable[[BuildingSettings, datetime], bool],
+) -> list[Finding]:
+    """One for each building and earthquake: the worst of its accounts of that earthquake's shocks."""
+    own: dict[str, list[Sighting]] = defaultdict(list)
+    for sighting in sightings:
+        own[sighting.building].append(sighting)
+    worst: dict[str, list[Finding]] = defaultdict(list)
+    for shock in _shocks(sightings):
+        for found in _roll_call(shock, buildings, own, stayed_calm):
+            earlier = worst[found.building.id]
+            if not earlier or abs(found.time - earlier[-1].time) > SEPARATION:
+                earlier.append(found)
+            elif _ORDER.index(found.account) > _ORDER.index(earlier[-1].account):
+                earlier[-1] = found
+    return [found for listed in worst.values() for found in listed]
+
+
+_ORDER: tuple[Account, ...] = ("recorded", "calm", "missed")
+
+
+def _shocks(sightings: Sequence[Sighting]) -> Iterator[Shock]:
+    group: list[Sighting] = []
+    for sighting in sorted((s for s in sightings if s.strong), key=_peak):
+        if group and _peak(sighting) - _peak(group[-1]) > _SAME_SHOCK:
+            yield Shock(group)
+            group = []
+        group.append(sighting)
+    if group:
+        yield Shock(group)
+
+
+def _roll_call(
+    shock: Shock,
+    buildings: Sequence[BuildingSettings],
+    own: dict[str, list[Sighting]],
+    stayed_calm: Callable[[BuildingSettings, datetime], bool],
+) -> Iterator[Finding]:
+    witnesses = {witness.building for witness in shock.witnesses}
+    answers = []
+    for building in buildings:
+        near = (s for s in own[building.id] if is_placeholder(s) and abs(s.time - shock.start) <= SEPARATION)
+        old = next(near, None)
+        if building.id in witnesses:
+            answers.append((building, old, "recorded"))
+            continue
+        calm = bool(old and old.seen == "sound") or stayed_calm(building, shock.peak)
+        if answer := _answer(shock, building, own[building.id], calm):
+            answers.append((building, old, answer))
+    quiet = sum(answer in ("too_calm", "too_weak") for _, _, answer in answers)
+    shaken = len(witnesses) + sum(a == "recorded" and b.id not in witnesses for b, _, a in answers)
+    for building, old, answer in answers:
+        # Many calm buildings show one shaken sensor to be at fault, or, without coordinates, far away.
+        excused = quiet >= _OUTVOTING and (
+            shaken == 1 or (answer != "absent" and building.latitude is None and quiet > shaken)
+        )
+        account: Account = "missed"
+        if answer == "recorded" or (excused and answer != "too_calm"):
+            account = "recorded"
+        elif answer == "calm" or excused:
+            account = "calm"
+        yield Finding(building, shock, account, old)
+
+
+def _answer(shock: Shock, building: BuildingSettings, own: Sequence[Sighting], calm: bool) -> str | None:
+    """None is out of reach. ``too_calm`` and ``too_weak`` are working sensors that felt far too little."""
+    distances = kilometres(building, shock.places)
+    nearest = float(np.nan_to_num(distances).min())
+    if nearest > _REACH:
+        return None
+    travel = timedelta(seconds=nearest / _WAVE_SPEED)
+    least = _least_pgv(shock, distances)
+    answer = "absent"
+    for event in (s for s in own if s.seen and not is_placeholder(s)):
+        late = travel + (timedelta() if event.seen == "sound" else SEPARATION)
+        if event.time - _EARLY - travel <= shock.peak <= (event.until or event.time) + late:
+            if event.alarming or (event.seen == "sound" and (event.pgv or 0.0) >= least):
+                return "recorded"
+            answer = "too_weak" if event.seen == "sound" else answer
+    if answer == "absent" and calm:
+        return "too_calm" if least else "calm"
+    return answer
+
+
+def _least_pgv(shock: Shock, distances: Array) -> float:
+    """[m/s] that a sound sensor here must have felt; 0 if the others prove nothing."""
+    for among, ratio in ((distances <= _DISTRICT, _DEAF_IN_DISTRICT), (~(distances > _TOWN), _DEAF_IN_TOWN)):
+        if (strong := shock.pgvs[among & (shock.pgvs >= STRONG_PGV)]).size:
+            return float(np.median(strong)) / ratio
+    return 0.0
+
+
+def _peak(sighting: Sighting) -> datetime:
+    return sighting.peak or sighting.time

@@ -1,0 +1,111 @@
+"""Whether a sensor itself was moved, and how much shaking there was besides.
+
+The ground comes back to rest, so its acceleration is as often to one side as to the other. A sensor that is
+turned feels gravity along other axes instead: slowly, to one side, and with less of it left on the vertical.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from shm.motion.record import Array, Component
+from shm.motion.units import GRAVITY
+
+_CELLS = 10  # to a second
+_SLOW = 15  # cells to each side, in the running median that follows gravity's direction
+_LEAST_TURN = 0.05  # m/s², or 0.3°
+_DOMINANCE = 2.0  # of the turn over the shaking; a smaller one is a tilt that shaking caused
+_ONE_SIDED = 0.5  # the mean of the slow signal over its mean size; the ground's is near 0
+_UNDER_WAY = 0.2  # of the largest turn, from which the sensor counts as moving
+_SHAKING = 0.02  # m/s²; the coda of any damaging earthquake stays above this for many seconds
+_SETTLED = 5  # s of calm that show a record to have ended by itself
+
+
+@dataclass(frozen=True)
+class Motion:
+    """One sensor's record in outline. Shaking is counted in whole seconds."""
+
+    onset: float
+    """Unix time at which it first reached a third of its peak."""
+    peak: float
+    """[m/s²]."""
+    shaking: int
+    settled: bool
+    """It ends calm, with the sensor still working."""
+    moved: tuple[float, float] | None = None
+    """The Unix times between which the sensor was moved."""
+    shaking_besides: int = 0
+    """Before and after it was moved."""
+    mere_step: bool = False
+    """It jumped to another value and did nothing else."""
+
+
+def outline(channels: Sequence[Component], *, unfinished: bool = False) -> Motion:
+    """Of one sensor's raw channels. While ``unfinished``, a turn counts from its first moment."""
+    origin, cells = _cells(channels)
+    slow = _slow(cells, unfinished)
+    rest = np.median(cells[:, :_CELLS], axis=1, keepdims=True)
+    fast, swing = (np.linalg.norm(cells - centre, axis=0) for centre in (slow, rest))
+    levels = np.median(np.pad(fast, (0, -fast.size % _CELLS), "edge").reshape(-1, _CELLS), axis=1)
+    least = max(_SHAKING, 4 * float(np.quantile(levels[: 4 * _SETTLED], 0.25)))  # four times its noise
+    shaking = levels > least
+    alive = bool(np.ptp(cells[:, -_SETTLED * _CELLS // 2 :], axis=1).any())
+    onset = origin + int(np.argmax(swing >= swing.max() / 3)) / _CELLS
+    settled = alive and not shaking[-_SETTLED:].any() and onset < origin + levels.size - _SETTLED
+    found = Motion(onset, float(swing.max()), int(shaking.sum()), settled)
+    away = np.linalg.norm(slow - rest, axis=0)
+    if away.max() < max(_LEAST_TURN, _DOMINANCE * levels.max()) or not _turned(channels, slow, rest):
+        return found
+    left = np.linalg.norm(slow - slow[:, -1:], axis=0)
+    first = int(np.argmax(away > _UNDER_WAY * away.max()))
+    last = int(np.flatnonzero(left > _UNDER_WAY * away.max()).max(initial=first))
+    shaking[max(0, first // _CELLS - 1) : last // _CELLS + 2] = False
+    return replace(
+        found,
+        moved=(origin + first / _CELLS, origin + last / _CELLS),
+        shaking_besides=int(shaking.sum()),
+        mere_step=bool((fast > least).sum() <= 2),
+    )
+
+
+def levelled(channel: Component) -> Component:
+    """Without the gravity that turning put on it. That also takes out the ground's slowest motion."""
+    _, cells = _cells([replace(channel, start=0.0)])
+    places = np.arange(channel.acceleration.size) * channel.dt * _CELLS - 0.5
+    gravity = np.interp(places, np.arange(cells.shape[1]), _slow(cells, False)[0])
+    return replace(channel, acceleration=channel.acceleration - gravity)
+
+
+def _cells(channels: Sequence[Component]) -> tuple[float, Array]:
+    """Their first time, and a row of means for each channel, with gaps bridged."""
+    origin = min(c.start or 0.0 for c in channels)
+    size = max(2, round((max((c.start or 0.0) + c.duration for c in channels) - origin) * _CELLS))
+    rows = []
+    for c in channels:
+        present = np.flatnonzero(~np.isnan(c.acceleration))
+        places = (((c.start or 0.0) - origin + present * c.dt) * _CELLS + 1e-3).astype(int)
+        counts, sums = np.bincount(places), np.bincount(places, c.acceleration[present])
+        known = np.flatnonzero(counts)
+        rows.append(np.interp(np.arange(size), known, (sums[known] / counts[known]).round(7)))
+    return origin, np.array(rows)
+
+
+def _slow(cells: Array, unfinished: bool) -> Array:
+    padded = np.pad(cells, ((0, 0), (_SLOW, 0)), "reflect")
+    padded = np.pad(padded, ((0, 0), (0, _SLOW)), "edge" if unfinished else "reflect")
+    return np.asarray(np.sort(sliding_window_view(padded, 2 * _SLOW + 1, axis=1), axis=2)[:, :, _SLOW])
+
+
+def _turned(channels: Sequence[Component], slow: Array, rest: Array) -> bool:
+    change = slow - rest
+    if np.linalg.norm(change.sum(axis=1)) > _ONE_SIDED * np.linalg.norm(change, axis=0).sum():
+        return True
+    # Rocked to both sides alike, it still shows in that the size of gravity stays the same.
+    upward = np.array([c.vertical for c in channels])
+    size = float(np.linalg.norm(rest))
+    if not upward.any() or size < GRAVITY / 2:
+        return False
+    if_shaken = np.linalg.norm(np.where(upward[:, None], rest, slow), axis=0) - size
+    return bool(np.ptp(if_shaken) > _SHAKING and np.std(np.linalg.norm(slow, axis=0)) < np.std(if_shaken) / 3)
