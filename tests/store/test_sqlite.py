@@ -51,7 +51,7 @@ def test_a_migration_runs_once_and_whole_and_a_newer_format_is_refused(tmp_path,
         store.write([Event(assessment())])
     with monkeypatch.context() as patch:
         patch.setattr(database, "MIGRATIONS", [*released, "CREATE TABLE later (text); not sql"])
-        with pytest.raises(StoreUnavailable):
+        with pytest.raises(sqlite3.OperationalError):
             SqliteStore(path)
         patch.setattr(database, "MIGRATIONS", [*released, "CREATE TABLE later (text)"])
         for _ in range(2):

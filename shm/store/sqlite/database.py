@@ -11,6 +11,20 @@ from shm.errors import InputError, StoreUnavailable
 
 WAL_BYTES = 8 << 20  # to which the log shrinks again after a burst, or a long reader such as a backup
 
+# Errors that time or an operator can cure. Any other is a fault in shm, and would fail again on every retry.
+_PASSING = {
+    sqlite3.SQLITE_BUSY,
+    sqlite3.SQLITE_LOCKED,
+    sqlite3.SQLITE_PROTOCOL,
+    sqlite3.SQLITE_FULL,
+    sqlite3.SQLITE_IOERR,
+    sqlite3.SQLITE_CANTOPEN,
+    sqlite3.SQLITE_PERM,
+    sqlite3.SQLITE_READONLY,
+    sqlite3.SQLITE_CORRUPT,
+    sqlite3.SQLITE_NOTADB,
+}
+
 # PRAGMA user_version counts the migrations that have run. Append to the list; never edit a released one.
 # Times are microseconds since 1970.
 MIGRATIONS = [
@@ -120,6 +134,8 @@ class Database:
                 "upgrade shm, or use another data_dir"
             )
         if self._read_only:
+            if version == 0:
+                raise StoreUnavailable(f"{self._path}: it has no tables yet")
             return
         self._writer.execute("PRAGMA journal_mode = WAL")
         self._writer.execute("PRAGMA synchronous = FULL")
@@ -132,6 +148,9 @@ class Database:
         try:
             yield
         except (sqlite3.Error, OSError) as error:
+            code = getattr(error, "sqlite_errorcode", 0) & 0xFF  # the higher bytes only refine it
+            if isinstance(error, sqlite3.Error) and code not in _PASSING:
+                raise
             raise StoreUnavailable(f"{self._path}: {error}") from error
 
 
