@@ -2,12 +2,11 @@
 
 import logging
 import secrets
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
 from datetime import UTC, datetime
 from typing import Self
 
-from apscheduler.schedulers.background import BackgroundScheduler
 from fastapi import FastAPI
 from filelock import FileLock, Timeout
 
@@ -33,6 +32,7 @@ from shm.mqtt.intake import Intake
 from shm.results.assessment import Assessment
 from shm.runtime.health import Health, Problems
 from shm.runtime.metrics import Metrics
+from shm.runtime.scheduler import Job, Scheduler
 from shm.store.courier import Courier
 from shm.store.influx.store import InfluxStore
 from shm.store.notes import Heartbeat
@@ -142,9 +142,14 @@ class Service:
             embedded.admit_sensors()
         monitor.tick()
         notices = self._notices = Notices(settings, store, lambda: self.health().ok)
-        retries = ((courier.retry, 1.0) for courier in self._couriers.values())
-        beats = [(lambda: self._beat(client_id), HEARTBEAT_SECONDS)] if settings.influxdb else []
-        self._schedule([*monitor.jobs(), (notices.check, 2.0), *retries, *beats])
+        jobs = [Job.of(run, seconds) for run, seconds in monitor.jobs()]
+        jobs += [Job(f"retry {name}", courier.retry, 1.0) for name, courier in self._couriers.items()]
+        jobs.append(Job("notices", notices.check, 2.0))
+        if settings.influxdb:
+            jobs.append(Job("heartbeat", lambda: self._beat(client_id), HEARTBEAT_SECONDS))
+        scheduler = Scheduler(jobs, self._problems)
+        on_stop(scheduler.stop)
+        scheduler.start()
 
         web.start(self._app(settings))
         on_stop(web.stop)
@@ -216,15 +221,6 @@ class Service:
             self._metrics.outbox.labels(name).set_function(lambda c=courier: c.pending)  # type: ignore[misc]
             courier.start()
             self._parts.callback(courier.stop)
-
-    def _schedule(self, jobs: list[tuple[Callable[[], None], float]]) -> None:
-        logging.getLogger("apscheduler").setLevel(logging.ERROR)
-        defaults = {"coalesce": True, "misfire_grace_time": None}
-        scheduler = BackgroundScheduler(timezone=UTC, job_defaults=defaults)
-        for job, seconds in jobs:
-            scheduler.add_job(job, "interval", seconds=seconds)
-        scheduler.start()
-        self._parts.callback(scheduler.shutdown)
 
     def _announce(self, assessment: Assessment) -> None:
         self._metrics.assessments.labels(assessment.status).inc()

@@ -1,7 +1,8 @@
 """How long to wait before trying a receiver again."""
 
-import time
 from dataclasses import dataclass
+
+from shm.runtime import clock
 
 FIRST_BACKOFF = 1.0  # s; it doubles with each failure
 LONGEST_BACKOFF = 30.0
@@ -18,8 +19,8 @@ class Backoff:
     def after(cls, last: "Backoff | None", error: str) -> "Backoff":
         before = last.failures if last else 0
         wait = min(FIRST_BACKOFF * 2 ** min(before, 20), LONGEST_BACKOFF)
-        return cls(error, before + 1, time.monotonic() + wait)
+        return cls(error, before + 1, clock.monotonic() + wait)
 
     @property
     def running(self) -> bool:
-        return time.monotonic() < self.until
+        return clock.monotonic() < self.until

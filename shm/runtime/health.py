@@ -3,9 +3,10 @@
 import logging
 import math
 import threading
-import time
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+
+from shm.runtime import clock
 
 log = logging.getLogger(__name__)
 
@@ -32,7 +33,7 @@ class Problems:
         with self._lock:
             if name not in self._standing or self._standing[name][0] != text:
                 log.error("%s: %s", name, text)
-            self._standing[name] = text, time.monotonic() + seconds
+            self._standing[name] = text, clock.monotonic() + seconds
 
     def watch(self, name: str, probe: Callable[[], str | None]) -> None:
         """Poll a part that could not report its own death or hang. The probe must not block."""
@@ -50,7 +51,7 @@ class Problems:
             else:
                 self.clear(name)
         with self._lock:
-            now = time.monotonic()
+            now = clock.monotonic()
             self._standing = {name: fault for name, fault in self._standing.items() if fault[1] > now}
             return [f"{name}: {text}" for name, (text, _) in self._standing.items()]
 
@@ -63,7 +64,7 @@ class SparingLog:
         self._kinds: dict[Hashable, tuple[float, int]] = {}
 
     def warning(self, kind: Hashable, text: str, *, traceback: bool = False) -> None:
-        now = time.monotonic()
+        now = clock.monotonic()
         next_time, held = self._kinds.get(kind, (now, 0))
         if now < next_time:
             self._kinds[kind] = next_time, held + 1

@@ -1,12 +1,13 @@
 """What waits to be sent to InfluxDB and to the broker."""
 
 import sqlite3
-import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 from typing import NamedTuple
 
+from shm.runtime import clock
+from shm.store.paging import to_microseconds
 from shm.store.sqlite.database import Queue
 
 _BATCH_BYTES = 8_000_000  # a backlog of waveforms must not be read into memory all at once
@@ -29,7 +30,7 @@ class Outbox(Queue):
     """The queues of all channels, in the store's database."""
 
     def add(self, transaction: sqlite3.Connection, outgoing: Iterable[Outgoing]) -> None:
-        now = time.time_ns() // 1000
+        now = to_microseconds(clock.now())
         rows = [(row.channel, row.payload, now if row.perishable else None) for row in outgoing]
         transaction.executemany(
             "INSERT INTO outbox (channel, payload, perishable_since) VALUES (?, ?, ?)", rows
