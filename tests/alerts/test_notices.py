@@ -1,9 +1,13 @@
-import time
-from datetime import UTC, datetime
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+
+import pytest
 
 from shm.alerts.notices import Notices
+from shm.runtime import clock
 from shm.store.entries import SensorHealth
 from tests.support import wait_for
+from tests.support.clocks import Clocks
 from tests.support.receivers import mailbox, receiving
 from tests.support.streams import ANNEX
 
@@ -14,25 +18,34 @@ def report(site, state, numbers=range(200)):
     site.store.write([SensorHealth(f"b{number}", "base", datetime.now(UTC), state) for number in numbers])
 
 
-def check(site, *seconds):
-    """A service starts now, and looks at its sensors so many seconds later."""
-    notices, now = Notices(site.settings, site.store, lambda: True), time.time()
-    for elapsed in seconds:
-        notices.check(now + elapsed)
-    return notices
+@pytest.fixture
+def clocks(monkeypatch):
+    return Clocks(monkeypatch)
 
 
-def test_dead_and_recovered_sensors_are_gathered_and_told_once_to_those_who_ask(desk):
+def start(site):
+    return Notices(site.settings, site.store, lambda: True)
+
+
+def check(notices, clocks, *waits):
+    """Look at the sensors after each of these waits [s]."""
+    for seconds in waits:
+        clocks.skip(seconds)
+        notices.check()
+
+
+def test_dead_and_recovered_sensors_are_gathered_and_told_once_to_those_who_ask(desk, clocks):
     with receiving() as hook, receiving() as plain, mailbox() as smtp:
         alerts = [{"webhook": hook.url, "notices": True, "buildings": ["b0", "b1"]}, {"webhook": plain.url}]
         site = desk(*alerts, {"notify": smtp.url, "notices": True}, buildings=MANY).start()
         report(site, "dead")
-        check(site, 301, 332, 400)
-        check(site, 700, 800)
+        check(start(site), clocks, 301, 31, 60)
+        notices = start(site)
+        check(notices, clocks, 10, 40)
         report(site, "online", range(1, 200))
-        check(site, 400, 500)  # too soon after the first
+        check(notices, clocks, 10, 40)  # too soon after the first
         assert len(site.log()) == 2
-        check(site, 900, 931, 2000, 2100)
+        check(notices, clocks, 200, 1000, 100)
         wait_for(lambda: [row.state for row in site.log()] == ["delivered"] * 4)
     assert [mail.headers["subject"] for mail in smtp.mails] == [
         "shm: Sensors: 200 dead, 0 recovered",
@@ -45,23 +58,23 @@ def test_dead_and_recovered_sensors_are_gathered_and_told_once_to_those_who_ask(
     assert plain.seen == []
 
 
-def test_the_service_having_been_down_is_no_news_of_sensors(desk):
+def test_the_service_having_been_down_is_no_news_of_sensors(desk, clocks):
     site = desk({"webhook": "http://127.0.0.1:9000", "notices": True}, buildings=MANY)
     report(site, "dead")
-    notices = check(site, 0, 60, 200)
+    notices = start(site)
+    check(notices, clocks, 0, 60, 140)
     report(site, "online")
-    for elapsed in (400, 500):
-        notices.check(time.time() + elapsed)
+    check(notices, clocks, 200, 100)
     assert site.log() == []
 
 
-def test_one_heartbeat_an_interval_even_across_restarts_and_none_pile_up(desk):
+def test_one_heartbeat_an_interval_even_across_restarts_and_none_pile_up(desk, clocks):
     with receiving() as hook:
         site = desk({"webhook": hook.url, "heartbeat": 3600}, buildings=MANY)
         report(site, "online", range(150))
-        hour = 7200 - time.time() % 3600
-        check(site, 0, hour + 5, hour + 900)
-        check(site, hour + 1000, hour + 3605)
+        clocks.skip(3605 - clock.wall() % 3600)
+        check(start(site), clocks, 0, 305, 600)
+        check(start(site), clocks, 400, 2400)
         site.start()
         wait_for(lambda: [row.state for row in site.log()] == ["superseded", "delivered"])
     (beat,) = (request.json for request in hook.seen)
@@ -71,3 +84,37 @@ def test_one_heartbeat_an_interval_even_across_restarts_and_none_pile_up(desk):
         150,
         200,
     )
+
+
+@pytest.mark.parametrize("step", [-7200, 7200])
+def test_settling_gathering_and_spacing_ignore_a_step_of_the_clock(desk, clocks, step):
+    site = desk({"webhook": "http://127.0.0.1:9000", "notices": True}, buildings=MANY)
+    notices = start(site)
+
+    def told_after(*waits):
+        for seconds in waits:
+            clocks.step(step)
+            check(notices, clocks, seconds)
+        return len(site.log())
+
+    report(site, "dead")
+    assert [told_after(0, 100), told_after(201, 1), told_after(30)] == [0, 0, 1]
+    report(site, "online")
+    assert [told_after(1, 100), told_after(200), told_after(400, 400)] == [1, 2, 2]
+    last = site.log()[-1]
+    site.store.deliveries.update([replace(row, state="delivered") for row in site.log()])
+    site.store.prune(clock.now() + timedelta(days=1))
+    assert [row.id for row in site.log()] == [last.id]
+
+
+@pytest.mark.parametrize("step", [-3600, -86_400, 86_400])
+def test_heartbeats_keep_their_interval_over_a_step_of_the_clock(desk, clocks, step):
+    site = desk({"webhook": "http://127.0.0.1:9000", "heartbeat": 3600}, buildings=MANY)
+    clocks.skip(3605 - clock.wall() % 3600)
+    notices = start(site)
+    check(notices, clocks, 305)
+    clocks.step(step)
+    check(notices, clocks, 10, 10)
+    assert len(site.log()) == 1
+    check(notices, clocks, 3600, 10, 3600, 10)
+    assert len(site.log()) == 3

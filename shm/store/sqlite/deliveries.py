@@ -84,7 +84,8 @@ class Deliveries(Queue):
         return self._select(where, recipient, to_microseconds(first), to_microseconds(last))
 
     def latest_notice(self, recipient: str, kind: Kind) -> Delivery | None:
-        where = "recipient = ? AND kind = ? ORDER BY time DESC LIMIT 1"
+        """The last to be queued, whatever the clock said."""
+        where = "recipient = ? AND kind = ? ORDER BY number DESC LIMIT 1"
         return next(iter(self._select(where, recipient, kind)), None)
 
     def fail_all_but(self, recipients: Iterable[str], error: str) -> list[Delivery]:

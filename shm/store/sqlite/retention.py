@@ -23,7 +23,7 @@ _EXPIRED = [
         "deliveries",
         "number",
         "event IS NULL AND state != 'pending' AND time < ?1 AND EXISTS (SELECT 1 FROM deliveries "
-        "WHERE recipient = old.recipient AND kind = old.kind AND time > old.time)",
+        "WHERE recipient = old.recipient AND kind = old.kind AND number > old.number)",
     ),
 ]
 
