@@ -2,7 +2,6 @@
 
 import logging
 import secrets
-from collections.abc import Sequence
 from contextlib import ExitStack
 from datetime import UTC, datetime
 from typing import Self
@@ -11,7 +10,7 @@ from fastapi import FastAPI
 from filelock import FileLock, Timeout
 
 from shm.alerts.alerting import Alerting
-from shm.alerts.channels import Channel, open_channels
+from shm.alerts.channels import open_channels
 from shm.alerts.notices import Notices
 from shm.alerts.rules import alerts_for
 from shm.cluster.joining import join
@@ -50,6 +49,7 @@ class Service:
     _monitor: Monitor
     _intake: Intake
     _notices: Notices
+    _alerting: Alerting
 
     def __init__(self, settings: Settings, partition: Partition | None = None) -> None:
         self._whole, self._partition = settings, partition
@@ -57,7 +57,6 @@ class Service:
         self.mqtt_url = self.http_url = ""
         self._problems, self._metrics = Problems(), Metrics()
         self._couriers: dict[str, Courier] = {}
-        self._alerting: Alerting | None = None
         self._embedded: EmbeddedBroker | None = None
         self._parts = ExitStack()
 
@@ -90,7 +89,7 @@ class Service:
         self._intake.configure(own, *join(whole, own, self._partition, self._store))
         self._monitor.tick()
         self._whole, self.settings, self._since, self._web.app = whole, own, since, app
-        self._start_alerting(channels)
+        self._alerting.reconfigure(channels)
         self._notices.reconfigure(own)
         if self._embedded and passwords:
             self._embedded.replace_passwords(passwords)
@@ -99,7 +98,7 @@ class Service:
     def health(self) -> Health:
         problems = self._problems.current()
         problems += [f"{name}: {c.problem}" for name, c in self._couriers.items() if c.problem]
-        problems += self._alerting.problems() if self._alerting else []
+        problems += self._alerting.problems()
         return Health(not problems, problems)
 
     def _start(self) -> None:
@@ -113,8 +112,9 @@ class Service:
         store = self._store = open_store(settings)
         on_stop(store.close)
         decoder, former_topics = join(self._whole, settings, self._partition, store)
-        on_stop(self._stop_alerting)
-        self._start_alerting(channels)
+        self._alerting = Alerting(store, channels)
+        on_stop(self._alerting.stop)
+        self._alerting.start()
 
         embedded = None
         if settings.mqtt.url is None:
@@ -163,15 +163,6 @@ class Service:
             registry=self._metrics.registry,
             recorder=self._recorder,
         )
-
-    def _start_alerting(self, channels: Sequence[Channel]) -> None:
-        self._stop_alerting()
-        self._alerting = Alerting(self._store, channels)
-        self._alerting.start()
-
-    def _stop_alerting(self) -> None:
-        if self._alerting:
-            self._alerting.stop()
 
     def _beat(self, client_id: str) -> None:
         share = self._partition or Partition(1, 1)

@@ -4,10 +4,10 @@ import logging
 import threading
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import UTC, datetime
 
 from shm.alerts.channels import Batch, Channel
 from shm.alerts.failures import Mishandled, Refused, Undelivered
+from shm.runtime import clock
 from shm.runtime.backoff import Backoff
 from shm.store.sqlite.deliveries import Delivery, State
 from shm.store.sqlite.store import SqliteStore
@@ -22,7 +22,8 @@ _POLL_SECONDS = 0.5  # to notice ended back-offs, due digests, and rows from oth
 class Dispatcher:
     def __init__(self, store: SqliteStore, channel: Channel) -> None:
         self.recipient = channel.recipient.key
-        self._store, self._queue, self._channel = store, store.deliveries, channel
+        self._store, self._queue = store, store.deliveries
+        self._channel: Channel | None = channel
         self._outage: Backoff | None = None
         self._setbacks: dict[str, Backoff] = {}  # of single messages, by the id of their first row
         self._given_up: str | None = None
@@ -39,6 +40,11 @@ class Dispatcher:
         self._queue.listen(self.recipient, self._woken.set)
         self._thread.start()
 
+    def switch(self, channel: Channel | None) -> None:
+        """Use this channel once the message in hand is dealt with. With None, send nothing more."""
+        self._channel = channel
+        self._woken.set()
+
     def ask_to_stop(self) -> None:
         """The thread tries the queue once more and ends. What is left waits for the next start."""
         self._stopping.set()
@@ -49,31 +55,39 @@ class Dispatcher:
             self._thread.join(timeout)
 
     def _run(self) -> None:
-        last_pass = False
+        last_pass, channel = False, self._channel
         while not last_pass:
             last_pass = self._stopping.is_set()
             self._woken.clear()
-            if not (self._outage and self._outage.running):
+            if channel is not self._channel:
+                if channel:
+                    channel.close()
+                channel, self._outage, self._given_up = self._channel, None, None
+                self._setbacks.clear()  # the new settings may be the cure
+            if channel and not (self._outage and self._outage.running):
                 try:
-                    self._drain()
+                    self._drain(channel)
                 except Exception as error:
                     self._back_off(_safe_text(error))
             if not self._stopping.is_set():
                 self._woken.wait(_POLL_SECONDS)
-        self._channel.close()
+        if channel:
+            channel.close()
 
-    def _drain(self) -> None:
+    def _drain(self, channel: Channel) -> None:
         pending = self._queue.pending(self.recipient)
         if stale := [row for row in pending if row.kind == "heartbeat"][:-1]:
             self._supersede(stale)
             pending = self._queue.pending(self.recipient)
         unsent: dict[str, list[Delivery]] = {}  # by event or kind of notice, within which order is kept
-        for batch in self._channel.due(self._store, pending):
+        for batch in channel.due(self._store, pending):
+            if channel is not self._channel:
+                return
             first = batch.rows[0]
             earlier = unsent.setdefault(first.event or first.kind, [])
             setback = self._setbacks.get(first.id)
             held = any(self._failures(row) < _FAILURES_IN_ORDER for row in earlier)
-            state = "pending" if held or (setback and setback.running) else self._attempt(batch)
+            state = "pending" if held or (setback and setback.running) else self._attempt(channel, batch)
             if state == "pending":
                 earlier.append(first)
             elif state == "delivered":
@@ -82,10 +96,10 @@ class Dispatcher:
         if not pending:
             self._outage = None
 
-    def _attempt(self, batch: Batch) -> State:
+    def _attempt(self, channel: Channel, batch: Batch) -> State:
         key = batch.rows[0].id
         try:
-            self._channel.send(self._store, batch)
+            channel.send(self._store, batch)
         except Mishandled as error:
             self._outage = None
             setback = self._setbacks[key] = Backoff.after(self._setbacks.get(key), str(error))
@@ -104,7 +118,7 @@ class Dispatcher:
         return self._record(batch, "delivered", None)
 
     def _record(self, batch: Batch, state: State, error: str | None) -> State:
-        now = datetime.now(UTC)
+        now = clock.now()
         self._queue.update(
             [
                 replace(

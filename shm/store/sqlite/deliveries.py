@@ -64,10 +64,15 @@ class Deliveries(Queue):
             )
 
     def update(self, deliveries: Sequence[Delivery]) -> None:
+        """One that is settled never becomes pending again."""
+        query = (
+            "UPDATE deliveries SET state = ?1, delivery = ?2 "
+            "WHERE id = ?3 AND (state = 'pending' OR ?1 != 'pending')"
+        )
         rows = [(delivery.state, to_json(delivery), delivery.id) for delivery in deliveries]
         if rows:
             with self._database.transaction() as connection:
-                connection.executemany("UPDATE deliveries SET state = ?, delivery = ? WHERE id = ?", rows)
+                connection.executemany(query, rows)
 
     def body(self, delivery: Delivery) -> str:
         return str(self._database.rows("SELECT body FROM deliveries WHERE id = ?", delivery.id)[0][0])
