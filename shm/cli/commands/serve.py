@@ -13,6 +13,7 @@ import typer
 from shm.cli import options
 from shm.errors import InputError
 from shm.runtime.interpreter import tune_for_serving
+from shm.runtime.reload_request import take_reload_request
 
 if TYPE_CHECKING:
     from shm.config.settings import Settings
@@ -51,7 +52,8 @@ def serve(
         source = f"MQTT {service.mqtt_url}" if isinstance(service, Service) else "API only"
         print(f"shm is ready: {count}, {source}, HTTP {service.http_url}", flush=True)
         while not stopping.wait(0.2):
-            if reloading.is_set():
+            requested = not api_only and take_reload_request(service.settings.data_dir)
+            if requested or reloading.is_set():
                 reloading.clear()
                 _reload(config, service.reload)
 
