@@ -33,6 +33,7 @@ from shm.runtime.health import Health, Problems
 from shm.runtime.metrics import Metrics
 from shm.runtime.scheduler import Job, Scheduler
 from shm.store.courier import Courier
+from shm.store.influx.mirror import Mirror
 from shm.store.influx.store import InfluxStore
 from shm.store.notes import Heartbeat
 from shm.store.sqlite.location import open_store
@@ -58,6 +59,7 @@ class Service:
         self._problems, self._metrics = Problems(), Metrics()
         self._couriers: dict[str, Courier] = {}
         self._embedded: EmbeddedBroker | None = None
+        self._mirror: Mirror | None = None
         self._parts = ExitStack()
 
     def __enter__(self) -> Self:
@@ -87,6 +89,8 @@ class Service:
         warm_up(building.model for building in own.buildings)
         app, since = self._app(own), datetime.now(UTC)
         self._intake.configure(own, *join(whole, own, self._partition, self._store))
+        if self._mirror:
+            self._mirror.buildings = own.buildings_by_id
         self._monitor.tick()
         self._whole, self.settings, self._since, self._web.app = whole, own, since, app
         self._alerting.reconfigure(channels)
@@ -207,7 +211,10 @@ class Service:
         if self.settings.influxdb:
             influx = InfluxStore(self.settings.influxdb)
             self._parts.callback(influx.close)
-            self._couriers[INFLUXDB_CHANNEL] = Courier(store, INFLUXDB_CHANNEL, influx.deliver, batch=500)
+            mirror = self._mirror = Mirror(store, influx, client_id, self.settings.buildings_by_id)
+            self._couriers[INFLUXDB_CHANNEL] = Courier(
+                store, INFLUXDB_CHANNEL, mirror.deliver, batch=500, catch_up=mirror.catch_up
+            )
         for name, courier in self._couriers.items():
             self._metrics.outbox.labels(name).set_function(lambda c=courier: c.pending)  # type: ignore[misc]
             courier.start()

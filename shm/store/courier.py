@@ -19,14 +19,21 @@ class Courier:
 
     ``deliver`` returns once the receiver has the payloads. It raises Rejected if one of them is bad, and
     the batch is then halved until that one is found. Any other exception means "try again later".
+    ``catch_up`` is other work for the receiver. It runs between batches, and returns whether there is more.
     """
 
     def __init__(
-        self, store: SqliteStore, channel: str, deliver: Callable[[list[bytes]], None], *, batch: int
+        self,
+        store: SqliteStore,
+        channel: str,
+        deliver: Callable[[list[bytes]], None],
+        *,
+        batch: int,
+        catch_up: Callable[[], bool] = lambda: False,
     ) -> None:
         self.channel = channel
         self._outbox = store.outbox
-        self._deliver = deliver
+        self._deliver, self._catch_up = deliver, catch_up
         self._batch = batch
         self._backoff: Backoff | None = None
         self._deadline: float | None = None
@@ -87,10 +94,11 @@ class Courier:
             rows = self._outbox.oldest(self.channel, self._batch)
             if rows:
                 self._send(rows)
+            more = self._deadline is None and self._catch_up()
             if self.last_error is not None:
                 log.info("%s: delivering again", self.channel)
             self._backoff = None
-            if not rows:
+            if not (rows or more):
                 return
 
     def _send(self, rows: list[Row]) -> None:

@@ -23,7 +23,10 @@ _COMPLETE = "complete"  # marks a bucket that has had these copies from its begi
 class Latest:
     def __init__(self, api: InfluxApi) -> None:
         self._api = api
-        self._new: bool | None = None
+        self._complete: bool | None = None
+
+    def forget(self) -> None:
+        self._complete = None
 
     def rows(self, kind: str) -> list[Row]:
         """One for each series of a measurement, with its ``json``."""
@@ -39,10 +42,11 @@ class Latest:
         copied = [entry for entry in entries if isinstance(entry, Note | SensorHealth)]
         if not copied:
             return
-        if self._new is None:
+        if self._complete is None:
             present = {row["name"] for row in self._api.select("SHOW MEASUREMENTS", {})}
-            self._new = present.isdisjoint({HEALTH, *kinds()})
-        if self._new:
+            marked = self._api.select(f'SELECT "json" {_COPIES} AND kind = $kind', {"kind": _COMPLETE})
+            self._complete = bool(marked) or present.isdisjoint({HEALTH, *kinds()})
+        if self._complete:  # with every write, in case the bucket has just been wiped
             yield line("latest", {"kind": _COMPLETE}, {"json": _COMPLETE}, TIMELESS)
         query = f"SELECT microseconds {_COPIES} AND ({{buildings}}) GROUP BY kind, building, sensor"
         rows = self._api.select_buildings(query, {entry.building for entry in copied}, {})

@@ -3,16 +3,18 @@
 import math
 import threading
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Unpack
 
 from shm.assessment.spectra import RecordSpectra
 from shm.config.settings import InfluxSettings
 from shm.errors import Rejected
 from shm.motion.record import Record
+from shm.runtime import clock
 from shm.store.encoding import decode_entry, decode_waveform, from_json
 from shm.store.entries import Entry, Event, Page, SensorHealth, StoredAssessment, Summary
 from shm.store.influx.api import InfluxApi, Row
+from shm.store.influx.board import Board
 from shm.store.influx.latest import HEALTH, Latest
 from shm.store.influx.points import drill_tag, event_lines, health_line, join_parts, note_line, summary_line
 from shm.store.influx.times import DAY, SPAN, clamp, nanoseconds, neighbours, place
@@ -32,7 +34,13 @@ class InfluxStore:
     def __init__(self, settings: InfluxSettings) -> None:
         self._api = InfluxApi(settings)
         self._latest, self._format = Latest(self._api), Format(self._api)
+        self.board = Board(self._api, self._format)
         self._writing = threading.Lock()
+
+    def forget(self) -> None:
+        """Drop what is cached about the bucket, because it has been wiped or replaced."""
+        self._latest.forget()
+        self._format.forget()
 
     def write(self, entries: Sequence[Entry]) -> None:
         """Raises Rejected if the server will never take one of the entries."""
@@ -168,7 +176,7 @@ class InfluxStore:
         if "building" in tags:
             return self._newest(tags, since, until, limit)
         found: list[StoredAssessment] = []
-        begin, reach = min(until, nanoseconds(datetime.now(UTC))), DAY
+        begin, reach = min(until, nanoseconds(clock.now())), DAY
         while until > since and len(found) < limit:
             begin = max(since, begin - reach)
             found += self._newest(tags, begin, until, limit - len(found))

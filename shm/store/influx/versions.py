@@ -1,10 +1,10 @@
 """The version of what shm keeps in a bucket, and the way from each version to the next."""
 
 import math
-import time
 from collections.abc import Callable
 
 from shm.errors import StoreUnavailable
+from shm.runtime import clock
 from shm.store.influx.api import InfluxApi
 from shm.store.influx.latest import TIMELESS
 from shm.store.influx.points import line
@@ -23,8 +23,11 @@ class Format:
         self._api = api
         self._version, self._checked = 0, -math.inf
 
+    def forget(self) -> None:
+        self._checked = -math.inf
+
     def require_readable(self) -> None:
-        if time.monotonic() - self._checked < _RECHECK_SECONDS:
+        if clock.monotonic() - self._checked < _RECHECK_SECONDS:
             return
         rows = self._api.select(f'SELECT "version" FROM "format" WHERE time >= {TIMELESS}', {})
         self._version = max((int(row["version"]) for row in rows), default=0)
@@ -33,7 +36,7 @@ class Format:
                 f"the InfluxDB bucket has format {self._version}, and this version of shm reads up to "
                 f"{len(MIGRATIONS) + 1}; upgrade shm, or use another bucket"
             )
-        self._checked = time.monotonic()
+        self._checked = clock.monotonic()
 
     def bring_up_to_date(self) -> None:
         """A bucket without a version is new, or has version 1."""

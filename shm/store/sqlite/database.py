@@ -80,6 +80,11 @@ MIGRATIONS = [
     """,
     # From here on an event's status may be 'unlisted', which an older version would list.
     "CREATE INDEX notes_by_time ON notes (kind, time)",
+    """
+    CREATE TABLE mirror (mark INTEGER NOT NULL);
+    INSERT INTO mirror VALUES (0);
+    CREATE TABLE mirrored (building TEXT PRIMARY KEY, summaries_from INTEGER) WITHOUT ROWID;
+    """,
 ]
 
 

@@ -25,6 +25,7 @@ from shm.store.protocol import EventFilter, Span, bounds
 from shm.store.sqlite import retention
 from shm.store.sqlite.database import Database
 from shm.store.sqlite.deliveries import Deliveries, Parcel
+from shm.store.sqlite.mirrored import Mirrored
 from shm.store.sqlite.outbox import Outbox, Outgoing
 
 INFLUXDB_CHANNEL, MQTT_CHANNEL = "influxdb", "mqtt"
@@ -69,9 +70,10 @@ class SqliteStore:
 
     def __init__(self, path: Path, channels: Sequence[str] = (), *, read_only: bool = False) -> None:
         self._database = Database(path, read_only=read_only)
-        self._mirrored = INFLUXDB_CHANNEL in channels
+        self._mirroring = INFLUXDB_CHANNEL in channels
         self.outbox = Outbox(self._database)
         self.deliveries = Deliveries(self._database)
+        self.mirrored = Mirrored(self._database)
 
     def write(
         self,
@@ -85,7 +87,7 @@ class SqliteStore:
         come between the decision and the commit.
         """
         queued = list(outgoing)
-        if self._mirrored:
+        if self._mirroring:
             queued += [
                 Outgoing(INFLUXDB_CHANNEL, encode_entry(entry), isinstance(entry, Summary | SensorHealth))
                 for entry in entries
@@ -104,6 +106,8 @@ class SqliteStore:
                 else:
                     _write_health(connection, entry)
             self.outbox.add(connection, queued)
+            if entries and not self._mirroring:  # if InfluxDB is configured again, it will lack these
+                connection.execute("DELETE FROM mirrored")
         self.deliveries.announce({parcel.delivery.recipient for parcel in parcels})
         self.outbox.announce({row.channel for row in queued})
 
@@ -133,6 +137,11 @@ class SqliteStore:
     def latest_events(self, *, drill: bool) -> dict[str, StoredAssessment]:
         rows = self._database.rows(_LATEST_EVENTS, drill)
         return {building: from_json(text, StoredAssessment) for building, text in rows}
+
+    def event_ids(self, building: str) -> list[str]:
+        """Of all its events, drills and unlisted ones too, newest first."""
+        query = "SELECT id FROM events WHERE building = ? ORDER BY start DESC"
+        return [event_id for (event_id,) in self._database.rows(query, building)]
 
     def provisional_events(self) -> list[StoredAssessment]:
         """Events that have not been closed, oldest first."""
