@@ -1,20 +1,26 @@
 """The API and the dashboard of every building, from InfluxDB alone."""
 
-from contextlib import ExitStack, closing
+import time
+from contextlib import ExitStack, closing, suppress
 from typing import Self
 
 from fastapi import FastAPI
 from prometheus_client import CollectorRegistry, Gauge, ProcessCollector
 
+from shm.cluster.heartbeats import HEARTBEAT_SECONDS
 from shm.cluster.liveness import Overview
+from shm.cluster.pulses import POLL_SECONDS
 from shm.config.access import check_http
 from shm.config.reloading import reloaded
 from shm.config.settings import Settings
 from shm.errors import InputError, StoreUnavailable
 from shm.monitor.assessing.warmup import warm_up
-from shm.runtime.health import Health
+from shm.runtime.health import Health, Problems
+from shm.runtime.scheduler import Job, Scheduler
 from shm.web.app import create_app
 from shm.web.server import WebServer
+
+_FIRST_SIGHT_SECONDS = 2 * HEARTBEAT_SECONDS  # that starting waits to see the processes' heartbeats advance
 
 
 class ApiService:
@@ -23,6 +29,7 @@ class ApiService:
             raise InputError("--api-only: it shows what is in InfluxDB; set influxdb.url")
         check_http(settings.http)
         self.settings = settings
+        self._problems = Problems()
         self._registry = CollectorRegistry()
         ProcessCollector(registry=self._registry)
         unmonitored = Gauge("shm_buildings_unmonitored", "Buildings with no process", registry=self._registry)
@@ -34,7 +41,11 @@ class ApiService:
             self._web = WebServer(self.settings.http)
             parts.callback(self._web.stop)
             self.http_url = self._web.url
+            scheduler = Scheduler([Job("heartbeats", self._poll, POLL_SECONDS)], self._problems)
+            parts.callback(scheduler.stop)
+            scheduler.start()
             warm_up(building.model for building in self.settings.buildings)
+            self._await_heartbeats()
             self._web.start(self._app())
             self._parts = parts.pop_all()
         return self
@@ -45,7 +56,7 @@ class ApiService:
     def reload(self, settings: Settings) -> list[str]:
         """Returns the names of the changed settings that need a restart."""
         self.settings, held = reloaded(self.settings, settings)
-        self._store.settings = self.settings
+        self._store.reconfigure(self.settings)
         self._web.app = self._app()
         return held
 
@@ -54,7 +65,21 @@ class ApiService:
             problems = self._store.problems()
         except StoreUnavailable as error:
             problems = [f"influxdb: {error}"]
+        problems += self._problems.current()
         return Health(not problems, problems)
+
+    def _poll(self) -> None:
+        with suppress(StoreUnavailable):  # ``health`` reports it
+            self._store.pulses.poll()
+
+    def _await_heartbeats(self) -> None:
+        """Or the first answers would call every building unmonitored."""
+        deadline = time.monotonic() + _FIRST_SIGHT_SECONDS
+        with suppress(StoreUnavailable):
+            while time.monotonic() < deadline:
+                if all(pulse.living or pulse.beat.stopping for pulse in self._store.pulses.poll()):
+                    return
+                time.sleep(0.2)
 
     def _app(self) -> FastAPI:
         return create_app(self.settings, self._store, health=self.health, registry=self._registry)

@@ -3,7 +3,7 @@
 import logging
 import secrets
 from contextlib import ExitStack
-from datetime import UTC, datetime
+from functools import partial
 from typing import Self
 
 from fastapi import FastAPI
@@ -13,8 +13,8 @@ from shm.alerts.alerting import Alerting
 from shm.alerts.channels import open_channels
 from shm.alerts.notices import Notices
 from shm.alerts.rules import alerts_for
+from shm.cluster.heartbeats import HEARTBEAT_SECONDS, Heartbeats
 from shm.cluster.joining import join
-from shm.cluster.liveness import HEARTBEAT_SECONDS, send_heartbeat
 from shm.config.access import broker_passwords, check_access
 from shm.config.partition import Partition
 from shm.config.reloading import reloaded
@@ -35,7 +35,6 @@ from shm.runtime.scheduler import Job, Scheduler
 from shm.store.courier import Courier
 from shm.store.influx.mirror import Mirror
 from shm.store.influx.store import InfluxStore
-from shm.store.notes import Heartbeat
 from shm.store.sqlite.location import open_store
 from shm.store.sqlite.store import INFLUXDB_CHANNEL, MQTT_CHANNEL, SqliteStore
 from shm.web.app import create_app
@@ -60,6 +59,7 @@ class Service:
         self._couriers: dict[str, Courier] = {}
         self._embedded: EmbeddedBroker | None = None
         self._mirror: Mirror | None = None
+        self._heartbeats: Heartbeats | None = None
         self._parts = ExitStack()
 
     def __enter__(self) -> Self:
@@ -87,12 +87,14 @@ class Service:
         passwords = broker_passwords(own.mqtt) if self._embedded else None
         channels = open_channels(own, self.http_url)
         warm_up(building.model for building in own.buildings)
-        app, since = self._app(own), datetime.now(UTC)
-        self._intake.configure(own, *join(whole, own, self._partition, self._store))
-        if self._mirror:
+        app = self._app(own)
+        decoder, former_topics = join(whole, own, self._partition, self._store)
+        if self._mirror and self._heartbeats:
             self._mirror.buildings = own.buildings_by_id
+            self._heartbeats.take_up(own)
+        self._intake.configure(own, decoder, former_topics)
         self._monitor.tick()
-        self._whole, self.settings, self._since, self._web.app = whole, own, since, app
+        self._whole, self.settings, self._web.app = whole, own, app
         self._alerting.reconfigure(channels)
         self._notices.reconfigure(own)
         if self._embedded and passwords:
@@ -128,7 +130,6 @@ class Service:
         broker = embedded.address if embedded else self._outside_broker()
         self._start_couriers(store, broker, client_id)
 
-        self._since = datetime.now(UTC)
         recorder = self._recorder = Recorder(store, self._announce, settings=settings, alerts=alerts_for)
         shared = InfluxStore(settings.influxdb) if self._partition and settings.influxdb else None
         if shared:
@@ -149,8 +150,9 @@ class Service:
         jobs = [Job.of(run, seconds) for run, seconds in monitor.jobs()]
         jobs += [Job(f"retry {name}", courier.retry, 1.0) for name, courier in self._couriers.items()]
         jobs.append(Job("notices", notices.check, 2.0))
-        if settings.influxdb:
-            jobs.append(Job("heartbeat", lambda: self._beat(client_id), HEARTBEAT_SECONDS))
+        if heartbeats := self._heartbeats:
+            on_stop(heartbeats.send_last)
+            jobs.append(Job("heartbeat", partial(self._beat, heartbeats), HEARTBEAT_SECONDS))
         scheduler = Scheduler(jobs, self._problems)
         on_stop(scheduler.stop)
         scheduler.start()
@@ -168,19 +170,8 @@ class Service:
             recorder=self._recorder,
         )
 
-    def _beat(self, client_id: str) -> None:
-        share = self._partition or Partition(1, 1)
-        beat = Heartbeat(
-            client_id,
-            datetime.now(UTC),
-            share.number,
-            share.count,
-            self._since,
-            self._web.outside_url,
-            listening=self._intake.subscriber.listening,
-            problems=tuple(self.health().problems[:20]),
-        )
-        send_heartbeat(self._store, self._couriers[INFLUXDB_CHANNEL], beat)
+    def _beat(self, heartbeats: Heartbeats) -> None:
+        heartbeats.send(self._intake.subscriber.listening, self.health().problems)
 
     def _claim_data_directory(self) -> str:
         """Returns the MQTT client id, which stays with the data so that the broker's session does too."""
@@ -212,9 +203,12 @@ class Service:
             influx = InfluxStore(self.settings.influxdb)
             self._parts.callback(influx.close)
             mirror = self._mirror = Mirror(store, influx, client_id, self.settings.buildings_by_id)
-            self._couriers[INFLUXDB_CHANNEL] = Courier(
+            courier = self._couriers[INFLUXDB_CHANNEL] = Courier(
                 store, INFLUXDB_CHANNEL, mirror.deliver, batch=500, catch_up=mirror.catch_up
             )
+            share = self._partition or Partition(1, 1)
+            self._heartbeats = Heartbeats(store, courier, mirror, share, self._web.outside_url)
+            self._heartbeats.take_up(self.settings)
         for name, courier in self._couriers.items():
             self._metrics.outbox.labels(name).set_function(lambda c=courier: c.pending)  # type: ignore[misc]
             courier.start()

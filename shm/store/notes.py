@@ -185,6 +185,13 @@ class Heartbeat(Note):
     url: str
     listening: bool
     problems: tuple[str, ...] = ()
+    run: str = ""
+    """Differs at each start of the process. ``number`` counts that run's heartbeats."""
+    number: int = 0
+    sensors: str = ""
+    """A digest of the names of the sensors that it monitors."""
+    stopping: bool = False
+    """It is the last heartbeat of an orderly stop."""
 
     KIND = "heartbeat"
 

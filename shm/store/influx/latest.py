@@ -10,7 +10,7 @@ from shm.store.encoding import to_json
 from shm.store.entries import Entry, SensorHealth
 from shm.store.influx.api import InfluxApi, Row
 from shm.store.influx.points import line
-from shm.store.notes import Note, kinds
+from shm.store.notes import Heartbeat, Note, kinds
 from shm.store.paging import to_microseconds
 
 HEALTH = "sensor_health"
@@ -51,12 +51,17 @@ class Latest:
         query = f"SELECT microseconds {_COPIES} AND ({{buildings}}) GROUP BY kind, building, sensor"
         rows = self._api.select_buildings(query, {entry.building for entry in copied}, {})
         stored = {(row["kind"], row["building"], row["sensor"]): row["microseconds"] for row in rows}
-        newest = {_key(entry): entry for entry in sorted(copied, key=lambda e: to_microseconds(e.time))}
+        newest = {_key(entry): entry for entry in sorted(copied, key=_order)}
         for key, entry in newest.items():
             time = to_microseconds(entry.time)
-            if time >= stored.get(key, time):
+            if isinstance(entry, Heartbeat) or time >= stored.get(key, time):
                 tags = dict(zip(("kind", "building", "sensor"), key, strict=True))
                 yield line("latest", tags, {"json": to_json(entry), "microseconds": time}, TIMELESS)
+
+
+def _order(entry: Note | SensorHealth) -> int:
+    """Heartbeats stay in the order in which they came, whatever their process's clock said."""
+    return 0 if isinstance(entry, Heartbeat) else to_microseconds(entry.time)
 
 
 def _key(entry: Note | SensorHealth) -> tuple[str, str, str]:
