@@ -9,7 +9,9 @@ from prometheus_client import CollectorRegistry, Gauge, ProcessCollector
 
 from shm.cluster.heartbeats import HEARTBEAT_SECONDS
 from shm.cluster.liveness import Overview
+from shm.cluster.lookout import LOOK_SECONDS
 from shm.cluster.pulses import POLL_SECONDS
+from shm.cluster.standby import Standby
 from shm.config.access import check_http
 from shm.config.reloading import reloaded
 from shm.config.settings import Settings
@@ -41,7 +43,12 @@ class ApiService:
             self._web = WebServer(self.settings.http)
             parts.callback(self._web.stop)
             self.http_url = self._web.url
-            scheduler = Scheduler([Job("heartbeats", self._poll, POLL_SECONDS)], self._problems)
+            standby = self._standby = parts.enter_context(
+                closing(Standby(self.http_url, lambda: self.health().ok))
+            )
+            standby.configure(self.settings)
+            jobs = [Job("heartbeats", self._poll, POLL_SECONDS), Job("lookout", standby.look, LOOK_SECONDS)]
+            scheduler = Scheduler(jobs, self._problems)
             parts.callback(scheduler.stop)
             scheduler.start()
             warm_up(building.model for building in self.settings.buildings)
@@ -57,6 +64,7 @@ class ApiService:
         """Returns the names of the changed settings that need a restart."""
         self.settings, held = reloaded(self.settings, settings)
         self._store.reconfigure(self.settings)
+        self._standby.configure(self.settings)
         self._web.app = self._app()
         return held
 
@@ -65,7 +73,7 @@ class ApiService:
             problems = self._store.problems()
         except StoreUnavailable as error:
             problems = [f"influxdb: {error}"]
-        problems += self._problems.current()
+        problems += self._problems.current() + self._standby.problems()
         return Health(not problems, problems)
 
     def _poll(self) -> None:

@@ -15,6 +15,7 @@ from shm.alerts.notices import Notices
 from shm.alerts.rules import alerts_for
 from shm.cluster.heartbeats import HEARTBEAT_SECONDS, Heartbeats
 from shm.cluster.joining import join
+from shm.cluster.lookout import LOOK_SECONDS, Lookout
 from shm.config.access import broker_passwords, check_access
 from shm.config.partition import Partition
 from shm.config.reloading import reloaded
@@ -60,6 +61,7 @@ class Service:
         self._embedded: EmbeddedBroker | None = None
         self._mirror: Mirror | None = None
         self._heartbeats: Heartbeats | None = None
+        self._lookout: Lookout | None = None
         self._parts = ExitStack()
 
     def __enter__(self) -> Self:
@@ -97,6 +99,8 @@ class Service:
         self._whole, self.settings, self._web.app = whole, own, app
         self._alerting.reconfigure(channels)
         self._notices.reconfigure(own)
+        if self._lookout:
+            self._lookout.settings = whole
         if self._embedded and passwords:
             self._embedded.replace_passwords(passwords)
         return held
@@ -131,10 +135,11 @@ class Service:
         self._start_couriers(store, broker, client_id)
 
         recorder = self._recorder = Recorder(store, self._announce, settings=settings, alerts=alerts_for)
-        shared = InfluxStore(settings.influxdb) if self._partition and settings.influxdb else None
+        shared = InfluxStore(settings.influxdb) if settings.influxdb else None
         if shared:
             on_stop(shared.close)
-        monitor = self._monitor = Monitor(settings, store, recorder, self._problems, self._metrics, shared)
+        others = shared if self._partition else None
+        monitor = self._monitor = Monitor(settings, store, recorder, self._problems, self._metrics, others)
         on_stop(monitor.stop)
         intake = self._intake = Intake(monitor, broker, client_id, self._problems, self._metrics)
         intake.configure(settings, decoder, former_topics)
@@ -153,6 +158,9 @@ class Service:
         if heartbeats := self._heartbeats:
             on_stop(heartbeats.send_last)
             jobs.append(Job("heartbeat", partial(self._beat, heartbeats), HEARTBEAT_SECONDS))
+        if shared:
+            self._lookout = Lookout(self._whole, shared, store, lambda: self.health().ok, client_id)
+            jobs.append(Job("lookout", self._lookout.look, LOOK_SECONDS))
         scheduler = Scheduler(jobs, self._problems)
         on_stop(scheduler.stop)
         scheduler.start()

@@ -21,7 +21,7 @@ SPACING_SECONDS = 300.0
 _HEARTBEATS_KEPT = timedelta(days=30)
 REPORTING = ("online", "noisy")
 
-NoticeKind = Literal["sensors", "heartbeat"]
+NoticeKind = Literal["sensors", "heartbeat", "partitions"]
 
 
 @dataclass(frozen=True, order=True)
@@ -43,6 +43,12 @@ class Notice:
     dead: tuple[Sensor, ...]
     died: tuple[Sensor, ...] = ()
     recovered: tuple[Sensor, ...] = ()
+    partitions: tuple[str, ...] = ()
+    """Those that are down, as i/n. This and the rest are filled in only in the kind ``partitions``."""
+    unwatched: tuple[str, ...] = ()
+    """The buildings that no process is monitoring. ``lost`` and ``regained`` are the changes."""
+    lost: tuple[str, ...] = ()
+    regained: tuple[str, ...] = ()
 
 
 class Notices:

@@ -1,13 +1,16 @@
 """Messages for people, in plain text. Titles hold no names, as each service escapes them its own way."""
 
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from typing import TypeVar
 
 from shm.alerts.notices import Notice, Sensor
 from shm.config.settings import Settings
 from shm.i18n import Words
+
+T = TypeVar("T")
 
 # Chat services take these for markup or mentions. Their full-width forms look alike and are safe.
 _FULL_WIDTH = {ord(mark): ord(mark) + 0xFEE0 for mark in "<>&@*_~`[]|\\#:"}
@@ -34,6 +37,8 @@ class Wording:
     room: int
 
     def notice(self, message_id: str, notice: Notice) -> Message:
+        if notice.kind == "partitions":
+            return self._partitions(message_id, notice)
         _ = self.words
         sections = {_("Dead"): notice.dead}
         title = _("Still watching" if notice.healthy else "Running, but with a fault")
@@ -54,21 +59,44 @@ class Wording:
             head.append(_("The service has a fault, so results may be missing or late."))
         if notice.dead:
             head.append(_("A dead sensor would miss an earthquake. Check its power and its network."))
-
-        def listing(count: int) -> list[str]:
-            lines = list(head)
-            for heading, sensors in sections.items():
-                if sensors:
-                    shown = map(self._sensor, sensors[:count])
-                    lines += ["", f"{heading}:", *shown, *self.rest(len(sensors) - count)]
-            return [*lines, ""]
-
-        body = self.fitted(listing, max(map(len, sections.values())), message_id)
+        body = self._sectioned(head, sections, self._sensor, message_id)
         return Message(message_id, f"shm: {title}", body, "warning" if notice.dead else "info")
 
     def test(self, message_id: str) -> Message:
         lines = [self.words("This is a test of the alerts. There has been no earthquake."), ""]
         return Message(message_id, f"shm: {self.words('Test')}", self.fitted(lambda _: lines, 1, message_id))
+
+    def _partitions(self, message_id: str, notice: Notice) -> Message:
+        _ = self.words
+        time, lost = local_time(notice.time), set(notice.lost)
+        if notice.unwatched:
+            title = _("Monitoring has stopped for {count} building(s)", count=len(notice.unwatched))
+            head = [
+                _("As of {time}, an earthquake at an unwatched building would raise no alert.", time=time),
+                _("Check these partitions and their broker: {names}", names=", ".join(notice.partitions)),
+            ]
+        else:
+            title = _("Monitoring has resumed for {count} building(s)", count=len(notice.regained))
+            head = [_("As of {time}, all your buildings are being watched again.", time=time)]
+        sections = {
+            _("Unwatched"): notice.lost,
+            _("Still unwatched"): tuple(name for name in notice.unwatched if name not in lost),
+            _("Watched again"): notice.regained,
+        }
+        body = self._sectioned(head, sections, lambda building: f"- {self.name(building)}", message_id)
+        return Message(message_id, f"shm: {title}", body, "failure" if notice.unwatched else "info")
+
+    def _sectioned(
+        self, head: list[str], sections: Mapping[str, Sequence[T]], line: Callable[[T], str], message_id: str
+    ) -> str:
+        def listing(count: int) -> list[str]:
+            lines = list(head)
+            for heading, items in sections.items():
+                if items:
+                    lines += ["", f"{heading}:", *map(line, items[:count]), *self.rest(len(items) - count)]
+            return [*lines, ""]
+
+        return self.fitted(listing, max(map(len, sections.values())), message_id)
 
     def _sensor(self, sensor: Sensor) -> str:
         return f"- {self.name(sensor.building)} / {sensor.sensor}"

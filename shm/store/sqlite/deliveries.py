@@ -13,7 +13,7 @@ from shm.store.entries import Page
 from shm.store.paging import Position, page, read_cursor, require_limit, to_microseconds
 from shm.store.sqlite.database import Queue
 
-Kind = Literal["assessment", "sensors", "heartbeat", "test"]
+Kind = Literal["assessment", "sensors", "heartbeat", "partitions", "test"]
 Reason = Literal["crossed", "worsened", "final", "revised", "lowered"]
 State = Literal["pending", "delivered", "failed", "superseded"]
 
