@@ -40,6 +40,16 @@ class Shock:
     """One burst of strong shaking, and the buildings that recorded it in the order of their peaks."""
 
     witnesses: Sequence[Sighting]
+    others: Sequence[datetime]
+    """The starts of those buildings' other events."""
+
+    def is_shifted(self, event: Sighting) -> bool:
+        """Whether an event is this same shaking under a clock that is a little off, and no foreshock."""
+        return (
+            abs(event.time - self.start) <= SEPARATION
+            and self.peak - self.start <= (event.until or event.time) - event.time
+            and all(abs(event.time - other) > _SAME_SHOCK for other in self.others)
+        )
 
     @cached_property
     def start(self) -> datetime:
@@ -91,7 +101,7 @@ def findings(
     for sighting in sightings:
         own[sighting.building].append(sighting)
     worst: dict[str, list[Finding]] = defaultdict(list)
-    for shock in _shocks(sightings):
+    for shock in _shocks(sightings, own):
         for found in _roll_call(shock, buildings, own, stayed_calm):
             earlier = worst[found.building.id]
             if not earlier or abs(found.time - earlier[-1].time) > SEPARATION:
@@ -104,15 +114,16 @@ def findings(
 _ORDER: tuple[Account, ...] = ("recorded", "calm", "missed")
 
 
-def _shocks(sightings: Sequence[Sighting]) -> Iterator[Shock]:
-    group: list[Sighting] = []
+def _shocks(sightings: Sequence[Sighting], own: dict[str, list[Sighting]]) -> Iterator[Shock]:
+    groups: list[list[Sighting]] = []
     for sighting in sorted((s for s in sightings if s.strong), key=_peak):
-        if group and _peak(sighting) - _peak(group[-1]) > _SAME_SHOCK:
-            yield Shock(group)
-            group = []
-        group.append(sighting)
-    if group:
-        yield Shock(group)
+        if not groups or _peak(sighting) - _peak(groups[-1][-1]) > _SAME_SHOCK:
+            groups.append([])
+        groups[-1].append(sighting)
+    for group in groups:
+        yield Shock(
+            group, [s.time for w in group for s in own[w.building] if s is not w and not is_placeholder(s)]
+        )
 
 
 def _roll_call(
@@ -158,7 +169,8 @@ def _answer(shock: Shock, building: BuildingSettings, own: Sequence[Sighting], c
     answer = "absent"
     for event in (s for s in own if s.seen and not is_placeholder(s)):
         late = travel + (timedelta() if event.seen == "sound" else SEPARATION)
-        if event.time - _EARLY - travel <= shock.peak <= (event.until or event.time) + late:
+        covers = event.time - _EARLY - travel <= shock.peak <= (event.until or event.time) + late
+        if covers or shock.is_shifted(event):
             if event.alarming or (event.seen == "sound" and (event.pgv or 0.0) >= least):
                 return "recorded"
             answer = "too_weak" if event.seen == "sound" else answer

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from shm.motion.record import Array, Component
 from shm.motion.units import GRAVITY
@@ -20,6 +21,8 @@ _DOMINANCE = 2.0  # of the turn over the shaking; a smaller one is a tilt that s
 _ONE_SIDED = 0.5  # the mean of the slow signal over its mean size; the ground's is near 0
 _UNDER_WAY = 0.2  # of the largest turn, from which the sensor counts as moving
 _SHAKING = 0.02  # m/s²; the coda of any damaging earthquake stays above this for many seconds
+_LEAST_LOST = 0.1  # m/s, as 10° for 0.7 s gives
+LASTING = 12  # s of shaking, which any damaging earthquake has and a hand does not
 _SETTLED = 5  # s of calm that show a record to have ended by itself
 
 
@@ -56,7 +59,13 @@ def outline(channels: Sequence[Component], *, unfinished: bool = False) -> Motio
     settled = alive and not shaking[-_SETTLED:].any() and onset < origin + levels.size - _SETTLED
     found = Motion(onset, float(swing.max()), int(shaking.sum()), settled)
     away = np.linalg.norm(slow - rest, axis=0)
-    if away.max() < max(_LEAST_TURN, _DOMINANCE * levels.max()) or not _turned(channels, slow, rest):
+    upward = np.array([c.vertical for c in channels])
+    one_sided = np.linalg.norm((slow - rest).sum(axis=1)) > _ONE_SIDED * away.sum()
+    rocked = _lost_gravity(cells[:, swing > least], rest, upward)
+    if rocked and 0 < found.shaking < LASTING:  # too quick for the slow signal to follow
+        seconds = np.flatnonzero(shaking)
+        return replace(found, moved=(origin + seconds[0], origin + seconds[-1] + 1))
+    if away.max() < max(_LEAST_TURN, _DOMINANCE * levels.max()) or not (one_sided or rocked):
         return found
     left = np.linalg.norm(slow - slow[:, -1:], axis=0)
     first = int(np.argmax(away > _UNDER_WAY * away.max()))
@@ -98,14 +107,12 @@ def _slow(cells: Array, unfinished: bool) -> Array:
     return np.asarray(np.sort(sliding_window_view(padded, 2 * _SLOW + 1, axis=1), axis=2)[:, :, _SLOW])
 
 
-def _turned(channels: Sequence[Component], slow: Array, rest: Array) -> bool:
-    change = slow - rest
-    if np.linalg.norm(change.sum(axis=1)) > _ONE_SIDED * np.linalg.norm(change, axis=0).sum():
-        return True
-    # Rocked to both sides alike, it still shows in that the size of gravity stays the same.
-    upward = np.array([c.vertical for c in channels])
+def _lost_gravity(cells: Array, rest: Array, upward: NDArray[np.bool_]) -> bool:
+    """Whether the vertical lost as much as turning by these horizontal values would take from it."""
     size = float(np.linalg.norm(rest))
-    if not upward.any() or size < GRAVITY / 2:
+    if not upward.any() or abs(rest[upward].item()) < GRAVITY / 2:
         return False
-    if_shaken = np.linalg.norm(np.where(upward[:, None], rest, slow), axis=0) - size
-    return bool(np.ptp(if_shaken) > _SHAKING and np.std(np.linalg.norm(slow, axis=0)) < np.std(if_shaken) / 3)
+    level = abs(rest[upward].item())
+    if_turned = level - np.sqrt(np.maximum(0, size**2 - np.square(cells[~upward]).sum(axis=0)))
+    expected, lost = if_turned.sum() / _CELLS, (level - np.abs(cells[upward])).sum() / _CELLS
+    return bool(expected > _LEAST_LOST and lost > expected / 2)

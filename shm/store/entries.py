@@ -71,6 +71,8 @@ class SensorHealth:
     faults: tuple[str, ...] = ()
     outages: tuple[tuple[datetime, datetime], ...] = ()
     """The latest spans of sample time for which it has sent nothing."""
+    clock_error: float | None = None
+    """Seconds by which its clock is ahead of the service's, less the network's delay, once that is known."""
 
 
 Entry = Event | Summary | SensorHealth | Note

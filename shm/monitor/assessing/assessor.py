@@ -80,7 +80,7 @@ class Assessor:
             return
         if identity.id not in self._running:
             repeat = repeats_another(self._store, identity, chunks, chunks[-1].end)
-            ask = partial(self._witnesses.ask, identity, chunks[0].sensor, so_far=True)
+            ask = partial(self._witnesses.still, identity, chunks[0].sensor, so_far=True)
             self._running[identity.id] = (
                 None if repeat else RunningAssessment(identity.building, chunks[0], ask)
             )

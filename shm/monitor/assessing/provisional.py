@@ -1,6 +1,6 @@
 """The assessment of an event while the ground still moves, from running oscillators."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,8 +11,7 @@ from shm.assessment.ranges import formula_range
 from shm.assessment.verdict import describe
 from shm.caveats import Caveat, caveat
 from shm.config.buildings import BuildingSettings
-from shm.monitor.assessing.origin import early_origin
-from shm.monitor.detection.witnesses import Testimony
+from shm.monitor.assessing.origin import Still, early_origin
 from shm.monitor.streams.channels import channels
 from shm.monitor.streams.chunk import Chunk
 from shm.monitor.streams.orientation import rotate
@@ -107,9 +106,8 @@ class RunningAssessment:
         self,
         building: BuildingSettings,
         first: Chunk,
-        ask: Callable[[float], Testimony] = lambda _: Testimony(0, 0),
+        ask: Still = lambda _: 0,
     ) -> None:
-        """``ask`` says what the other sensors felt at a Unix time."""
         self._ask, self._chunks, self._doubted = ask, list[Chunk](), 0.0
         self._trusted: tuple[list[Direction], Ground] = [], Ground()
         self._building, self._start = building, first.t

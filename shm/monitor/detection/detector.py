@@ -164,7 +164,7 @@ class Detector:
 
     def _advance(self, line: Timeline, progress: Progress, now: float) -> None:
         for window in self.windows:
-            if progress.chunks and line.lane[0] == window.lead and line in window.sources:
+            if progress.chunks and window.is_led_by(line):
                 self._follow(window, progress.chunks)
         for spell in progress.spells:
             known = [window for window in self.windows if window.spells.get(line) is spell]
@@ -199,9 +199,7 @@ class Detector:
         if not window.followed:
             window.followed = True
             lines = [line for line in window.spells if line.lane[0] == window.lead]
-            lines += [
-                line for line in window.sources if line.lane[0] == window.lead and line.lane != lines[0].lane
-            ]
+            lines += [line for line in window.sources if window.is_led_by(line)]
             fed = (
                 c for line in lines for c in window.buffers[line.lane].chunks if c.t < line.fed_until - 1e-4
             )

@@ -84,6 +84,12 @@ class EventWindow:
         self.begin = min(self.begin, spell.start - self._settings.pre_event)
         return True
 
+    def is_led_by(self, timeline: Timeline) -> bool:
+        """Whether its samples are the event's base motion, and not what follows a long outage."""
+        if timeline.lane[0] != self.lead or timeline not in self.sources:
+            return False
+        return timeline in self.spells or all(own.lane != timeline.lane for own in self.spells)
+
     def overlaps(self, start: float, end: float) -> bool:
         return start <= self.end + (self._settings.quiet if self.open else 0) and end >= self.start
 

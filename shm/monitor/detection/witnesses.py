@@ -4,7 +4,6 @@ Other threads call this without ingest's lock, so it copies each collection that
 """
 
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
 
 from shm.config.buildings import BuildingSettings
 from shm.config.settings import Settings
@@ -17,13 +16,6 @@ _NEXT_DOOR = 2.0  # km, within which an earthquake cannot shake one building har
 _MARGIN = 2.0  # s, for the waves' travel and the clocks
 
 
-class Testimony(NamedTuple):
-    """Counts of sensors. One that was not working then is in neither."""
-
-    still: int
-    shaken: int
-
-
 class Witnesses:
     def __init__(self, settings: Settings, detectors: Mapping[tuple[str, bool], Detector]) -> None:
         self._detectors = detectors
@@ -32,8 +24,11 @@ class Witnesses:
     def reconfigure(self, settings: Settings) -> None:
         self._places = Places(settings.buildings)
 
-    def ask(self, identity: Identity, suspect: str, moment: float, *, so_far: bool = False) -> Testimony:
-        """Of the building's other sensors and those next door. ``so_far`` counts those that lag too."""
+    def still(self, identity: Identity, suspect: str, moment: float, *, so_far: bool = False) -> int:
+        """How many other sensors, here and next door, worked and felt nothing; 0 if any of them shook.
+
+        ``so_far`` counts those whose samples lag a little too.
+        """
         still = 0
         for name in (identity.building.id, *self._places.within(identity.building, _NEXT_DOOR)):
             calm = set()
@@ -41,11 +36,11 @@ class Witnesses:
                 if name == identity.building.id and line.lane[0] == suspect:
                     continue
                 if line.stirred[0] - _MARGIN <= moment <= line.stirred[1] + _MARGIN:
-                    return Testimony(0, 1)
+                    return 0
                 if _calm(line, moment - _MARGIN, moment + (-_MARGIN if so_far else _MARGIN)):
                     calm.add(line.lane[0])
             still += len(calm)
-        return Testimony(still, 0)
+        return still
 
     def stayed_calm(self, building: BuildingSettings, first: float, last: float) -> bool:
         """Whether a base sensor worked between these sample times and felt nothing."""

@@ -22,6 +22,8 @@ class SensorClock:
     """Its latest time less the monotonic clock's."""
     since: float = 0.0
     confirmed: float = 0.0
+    steady: float | None = None
+    """The last lead that held."""
 
     def heard(self, end: float, duration: float, now: float) -> None:
         lead, tolerance = end - now, _JITTER + duration
@@ -30,20 +32,29 @@ class SensorClock:
         if self.lead is None or abs(lead - self.lead) > tolerance:
             self.lead, self.since = lead, now
         self.confirmed = now
+        if now - self.since >= _STEADY:
+            self.steady = self.lead
 
     @property
     def error(self) -> float | None:
-        """Seconds by which it is ahead of our wall clock, once that is steady."""
-        return self._offset() if self.confirmed - self.since >= _STEADY else None
+        """Seconds by which it is ahead of our wall clock, as of when that was last steady."""
+        return _against_wall(self.steady)
 
     def faulty(self, duration: float) -> bool:
-        offset = self._offset() or 0.0
+        offset = _against_wall(self.lead) or 0.0
         return (
-            offset > _AHEAD + duration or offset < -_FAR_BEHIND or (self.error or 0.0) < -_BEHIND - duration
+            offset > _AHEAD + duration
+            or offset < -_FAR_BEHIND
+            or max(offset, self.error or 0.0) < -_BEHIND - duration
         )
 
-    def _offset(self) -> float | None:
-        return None if self.lead is None else self.lead + clock.monotonic() - clock.wall()
+    def restore(self, error: float | None) -> None:
+        """From before a restart, after which the first samples are a backlog."""
+        self.steady = None if error is None else error + clock.wall() - clock.monotonic()
+
+
+def _against_wall(lead: float | None) -> float | None:
+    return None if lead is None else lead + clock.monotonic() - clock.wall()
 
 
 def consensus(errors: Iterable[float]) -> float:

@@ -25,7 +25,7 @@ _SLOT = 600  # s of sample time that are gone over together; no event lasts long
 _CONTEXT = timedelta(minutes=70)  # to each side, so that the longest events are seen whole
 _LONGEST_WAIT = 120.0  # s, for samples that are still coming in or being assessed
 _CALM_SECONDS = 5.0  # to each side of the peak
-_FUTURE = 1800.0  # s
+_FUTURE = 60.0  # s
 _CATCH_UP = timedelta(days=7)  # as far back as a process looks among the arrivals that it has not handled
 _ALWAYS = datetime(2000, 1, 1, tzinfo=UTC)
 _ALL = 10**7

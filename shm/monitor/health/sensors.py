@@ -38,6 +38,8 @@ class _Sensor:
     reported: float = -math.inf
     dated: datetime | None = None
     """The time on its last report. The stores keep the newest, so this never goes back."""
+    error: float | None = None
+    """Its clock's, as last reported."""
     clock: SensorClock = field(default_factory=SensorClock)
     flags: dict[str, float] = field(default_factory=dict)
     """Faults that were noticed elsewhere, and until when each is shown."""
@@ -53,6 +55,7 @@ class SensorWatch:
         for health in known:
             if sensor := self._sensors.get((health.building, health.sensor)):
                 sensor.dated, sensor.last_message = health.time, health.last_message
+                sensor.clock.restore(health.clock_error)
             if sensor and health.last_message:
                 age = clock.wall() - health.last_message.timestamp()  # negative if our clock has gone back
                 sensor.heard = sensor.diagnosed = clock.monotonic() - (age if age >= 0 else 2 * LATE_SECONDS)
@@ -117,7 +120,14 @@ class SensorWatch:
         reports = []
         for (building, name), sensor in self._sensors.items():
             state, faults = _state(sensor, now), _faults(sensor, now)
-            if (state, faults) != (sensor.state, sensor.faults) or now - sensor.reported >= REPORT_SECONDS:
+            error = sensor.clock.error
+            stepped = is_astray((error or 0.0) - (sensor.error or 0.0))
+            if (
+                (state, faults) != (sensor.state, sensor.faults)
+                or stepped
+                or now - sensor.reported >= REPORT_SECONDS
+            ):
+                sensor.error = None if error is None else round(error, 1)
                 sensor.state, sensor.faults, sensor.reported = state, faults, now
                 sensor.dated = clock.after(sensor.dated)
                 if sensor.heard is not None and sensor.last_message is None:
@@ -133,6 +143,7 @@ class SensorWatch:
                         rate=sensor.diagnosis.rate,
                         noise=sensor.diagnosis.noise,
                         faults=faults,
+                        clock_error=sensor.error,
                         outages=tuple(
                             (datetime.fromtimestamp(a, UTC), datetime.fromtimestamp(b, UTC))
                             for a, b in sensor.outages
