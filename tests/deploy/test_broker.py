@@ -1,11 +1,13 @@
 """The shipped start script, configuration and rights, with only their paths and port changed."""
 
 import getpass
+import json
 import os
 import signal
 import subprocess
 
 import pytest
+from paho.mqtt import publish
 
 from shm.config.settings import Settings
 from shm.errors import InputError
@@ -15,10 +17,18 @@ from simulators import demo
 from simulators.publisher import Publisher
 from tests.support import wait_for
 from tests.support.mqtt import listening
+from tests.support.processes import Served
 from tests.support.servers import Mosquitto, program
+from tests.support.service import finals
+from tests.support.streams import calm, messages, quake, sensed
 
 PASSWORD = "made-for-this-test"
 SERVICE = ("shm", PASSWORD)
+CONFIG = """
+mqtt = {{ url = "{url}", username = "shm" }}
+http.port = 0
+buildings = [{{ id = "annex", storeys = 7, yield_coefficient = 0.4 }}]
+"""
 
 
 class ShippedMosquitto(Mosquitto):
@@ -47,6 +57,12 @@ class ShippedMosquitto(Mosquitto):
         with Publisher(self.url, username=login, password=PASSWORD) as publisher:
             for topic in topics:
                 publisher.publish(topic, login.encode())
+
+    def publish_at_qos_0(self, login, stream):
+        """A last message at QoS 1, on a topic that nobody reads, waits until the broker has them all."""
+        sent = [(f"shm/{login}/accel", json.dumps(message), 0) for message in stream]
+        auth = {"username": login, "password": PASSWORD}
+        publish.multiple([*sent, ("end", "", 1)], "127.0.0.1", self.port, auth=auth)
 
 
 @pytest.fixture
@@ -89,6 +105,27 @@ def test_the_backlog_outlives_a_restart(broker):
     with listening(broker.port, "shm/+/+/accel", login=SERVICE, session="service") as heard:
         wait_for(lambda: len(heard) >= 2500)
     assert len(heard) == 2500
+
+
+@pytest.mark.parametrize("outage", ["stopped", "stopped with the broker", "hung and killed"])
+def test_an_earthquake_at_qos_0_outlives_a_restart_of_the_service(broker, tmp_path, monkeypatch, outage):
+    monkeypatch.setenv("SHM_MQTT_PASSWORD", PASSWORD)
+    config = tmp_path / "shm.toml"
+    config.write_text(CONFIG.format(url=broker.url))
+    with Served(config) as service:
+        service.ready()
+        if outage == "hung and killed":
+            service.process.send_signal(signal.SIGSTOP)  # the broker still sends to it
+        else:
+            service.process.terminate()
+            assert service.process.wait(60) == 0
+        broker.publish_at_qos_0("annex/base", messages(sensed(calm(40), quake(5.0), calm(40))))
+    if outage == "stopped with the broker":
+        broker.stop()
+        broker.start()
+    with Served(config) as service:
+        (event,) = finals(service.ready())
+    assert (event["damage"], event["warnings"]) == ("moderate", [])
 
 
 def test_the_service_works_within_its_rights(broker, tmp_path, monkeypatch):
