@@ -2,7 +2,8 @@
 name: shm
 
 x-common: &common
-  restart: unless-stopped
+  # With unless-stopped, a container that `docker kill` has sent any signal stays down after a power cut.
+  restart: always
   security_opt: ["no-new-privileges:true"]
   logging:
     driver: local
@@ -13,6 +14,7 @@ services:
     build:
       context: .
       dockerfile: deploy/Dockerfile
+    env_file: .env # for whatever variables the alerts name, such as SMTP_PASSWORD
     environment:
       SHM_MQTT_PASSWORD: ${SHM_MQTT_PASSWORD:?run deploy/make-secrets first}
       SHM_INFLUXDB_TOKEN: ${SHM_INFLUXDB_TOKEN:?run deploy/make-secrets first}
@@ -20,10 +22,16 @@ services:
       SHM_WRITE_TOKEN: ${SHM_WRITE_TOKEN:?run deploy/make-secrets first}
       SHM_WEBHOOK_SECRET: ${SHM_WEBHOOK_SECRET:-}
       TZ: ${TZ:-UTC}
+      # The other containers' secrets are in .env too, and are kept from this one.
+      INFLUXDB_ADMIN_PASSWORD: ""
+      GRAFANA_ADMIN_PASSWORD: ""
+      GRAFANA_SECRET_KEY: ""
+      GRAFANA_INFLUXDB_TOKEN: ""
     ports:
       - 127.0.0.1:8000:8000 # plain HTTP: put a proxy with TLS in front
     volumes:
-      - ./deploy/shm.toml:/etc/shm/shm.toml:ro
+      # The folder, because a mounted file keeps its old content once an editor has replaced it.
+      - ./deploy:/etc/shm:ro
       - shm-data:/var/lib/shm
       - shm-cache:/var/cache/shm
     read_only: true
