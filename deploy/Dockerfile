@@ -1,4 +1,6 @@
 FROM python:3.12-slim AS build
+# ObsPy has no wheel for Linux on ARM, so on a Raspberry Pi pip compiles it.
+RUN apt-get update && apt-get install --yes --no-install-recommends gcc libc6-dev
 COPY . /source
 RUN python -m venv /opt/shm && /opt/shm/bin/pip install --no-cache-dir /source
 
