@@ -8,8 +8,10 @@ from datetime import datetime
 from typing import Any, Literal, get_args
 
 import msgspec
+import numpy as np
 
 from shm.caveats import Caveat
+from shm.errors import InputError
 from shm.results.damage import Damage, DamageScale
 
 Status = Literal["provisional", "final"]
@@ -167,8 +169,14 @@ class Assessment:
     """It no longer counts: a sensor's fault caused it, or the missing samples have arrived."""
 
     def to_json(self) -> str:
-        return msgspec.json.encode(self).decode()
+        return msgspec.json.encode(self, enc_hook=_from_numpy).decode()
 
     @classmethod
     def from_json(cls, text: str | bytes) -> "Assessment":
         return msgspec.json.decode(text, type=cls)
+
+
+def _from_numpy(value: object) -> object:
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    raise InputError(f"the assessment holds a value of type {type(value).__name__}, which JSON cannot")

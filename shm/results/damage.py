@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Literal
 
 from shm.errors import InputError, require_range
+from shm.results.arguments import check_fields, instance, number, text
 
 Damage = Literal["none", "slight", "moderate", "severe", "collapse", "unknown"]
 
@@ -25,6 +26,7 @@ class DamageScale:
     collapse: float
 
     def __post_init__(self) -> None:
+        check_fields(self, number, *LEVELS[1:])
         for level, limit in zip(LEVELS[1:], self.limits, strict=True):
             require_range(f"the {level} drift, a ratio (1% is 0.01),", limit, 1e-5, 0.2)
         if any(lower >= upper for lower, upper in pairwise(self.limits)):
@@ -33,7 +35,7 @@ class DamageScale:
     @classmethod
     def preset(cls, name: str) -> "DamageScale":
         """``rc``, ``wood``, or a row of Hazus 5.1 such as ``hazus-c1m-moderate``."""
-        if name.lower() not in PRESETS:
+        if text("the preset's name", name).lower() not in PRESETS:
             raise InputError(
                 f"{name!r} is not a preset of damage thresholds; use rc, wood or hazus-TYPE-CODE, "
                 f"with TYPE one of {', '.join(_HAZUS)} and CODE one of {', '.join(_HAZUS_CODES)}"
@@ -54,6 +56,15 @@ class DamageScale:
 
     def level(self, drift: float) -> Damage:
         return LEVELS[bisect_right(self.limits, drift)]
+
+
+def chosen_scale(thresholds: DamageScale | str | None, default: DamageScale) -> DamageScale:
+    """The scale that a caller gave, as itself or by a preset's name."""
+    if thresholds is None:
+        return default
+    if isinstance(thresholds, str):
+        return DamageScale.preset(thresholds)
+    return instance("thresholds", thresholds, DamageScale, "a shm.DamageScale or the name of a preset")
 
 
 def as_lower_bound(level: Damage) -> Damage:

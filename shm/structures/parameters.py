@@ -46,8 +46,14 @@ def per_storey(value: float | Sequence[float], storeys: int) -> tuple[float, ...
     return (float(value),) * int(storeys) if isinstance(value, int | float) else tuple(value)
 
 
+def checked_direction(direction: str) -> str:
+    if not isinstance(direction, str) or direction not in DIRECTIONS:
+        raise InputError(f"direction is {direction!r}; give 'x' or 'y'")
+    return direction
+
+
 def in_direction(value: PerDirection, direction: str) -> float:
-    return float(value[direction] if isinstance(value, Mapping) else value)
+    return float(value[checked_direction(direction)] if isinstance(value, Mapping) else value)
 
 
 def require_each_direction(name: str, value: PerDirection | None, low: float, high: float) -> None:

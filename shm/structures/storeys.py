@@ -6,6 +6,7 @@ import numpy as np
 
 from shm.errors import InputError, require_range
 from shm.motion.record import Array
+from shm.results.arguments import array, check_fields, instance, number
 
 SECANT_STIFFNESS = 0.3  # at yield, over the initial stiffness
 DAMPING = 0.03  # of critical, in the first mode
@@ -29,12 +30,13 @@ class ShearBuilding:
 
     def __post_init__(self) -> None:
         for name in ("masses", "heights", "strengths", "stiffnesses"):
-            values = np.array(getattr(self, name), dtype=np.float64, ndmin=1)
+            values = array(name, getattr(self, name))
             object.__setattr__(self, name, values)
             if values.shape != (self.masses.size,) or not values.size:
                 raise InputError(f"{name} must list one value for each storey")
             if not np.all(np.isfinite(values) & (values > 0)):
                 raise InputError(f"{name} must all be positive numbers")
+        check_fields(self, number, "unloading_exponent", "damping")
         require_range("unloading_exponent", self.unloading_exponent, 0.0, 0.6)
         require_range("damping", self.damping, 0.0, 0.3)
 
@@ -77,7 +79,12 @@ class Modes:
         return self.participation[:, None] * self.shapes
 
 
+def require_shear_building(building: object) -> None:
+    instance("building", building, ShearBuilding, "a shm.ShearBuilding, as from RcBuilding.shear_building()")
+
+
 def modes(building: ShearBuilding) -> Modes:
+    require_shear_building(building)
     masses, count = building.masses, building.masses.size
     across = (np.eye(count) - np.eye(count, k=-1)) / np.sqrt(masses)
     squares, vectors = np.linalg.eigh(across.T @ (building.stiffnesses[:, None] * across))

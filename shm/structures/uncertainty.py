@@ -7,6 +7,7 @@ from statistics import NormalDist
 import numpy as np
 
 from shm.errors import InputError, require_range
+from shm.results.arguments import check_fields, number, numbers
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,8 @@ class Uncertainty:
     seed: int = 0
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "unloading_exponent", tuple(self.unloading_exponent))
+        check_fields(self, number, "strength", "yield_drift", "members", "seed")
+        check_fields(self, lambda name, value: tuple(numbers(name, value)), "unloading_exponent")
         require_range("strength", self.strength, 0.0, 0.6)
         require_range("yield_drift", self.yield_drift, 0.0, 0.6)
         require_range("members", self.members, 10, 512)

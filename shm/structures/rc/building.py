@@ -10,7 +10,23 @@ import numpy as np
 from shm.errors import InputError, require_range
 from shm.motion.record import DIRECTIONS, Array
 from shm.motion.units import GRAVITY
-from shm.structures.parameters import PerDirection, in_direction, per_storey, require_each_direction
+from shm.results.arguments import (
+    check_fields,
+    flag,
+    number,
+    number_or_its_text,
+    number_or_numbers,
+    numbers,
+    optional,
+    or_by_key,
+)
+from shm.structures.parameters import (
+    PerDirection,
+    checked_direction,
+    in_direction,
+    per_storey,
+    require_each_direction,
+)
 from shm.structures.storeys import ShearBuilding, ai_building, carried, initial_stiffnesses, modes
 
 PerStorey = Sequence[float] | Mapping[str, Sequence[float]]
@@ -71,6 +87,12 @@ class RcBuilding:
     storey_model: bool = False
 
     def __post_init__(self) -> None:
+        check_fields(self, number, "storeys", "yield_drift", "unloading_exponent", "removed_storeys")
+        check_fields(self, optional(or_by_key(number_or_its_text)), "yield_coefficient", "yield_period")
+        check_fields(self, number_or_numbers, "storey_height")
+        lists = ("storey_strengths", "storey_stiffnesses", "floor_masses")
+        check_fields(self, optional(or_by_key(numbers)), *lists)
+        check_fields(self, flag, "storey_model")
         require_range("storeys", self.storeys, 1, 100)
         if self.storeys != int(self.storeys):
             raise InputError(f"storeys is {self.storeys}; give a whole number")
@@ -114,7 +136,7 @@ class RcBuilding:
 
     def system(self, direction: str = "x") -> EquivalentSystem:
         """The single mass: of the first mode where storey values are given, else of an inverted triangle."""
-        return self._systems[direction]
+        return self._systems[checked_direction(direction)]
 
     @cached_property
     def _systems(self) -> dict[str, EquivalentSystem]:
@@ -178,7 +200,9 @@ def first_mode_system(model: ShearBuilding) -> EquivalentSystem:
 
 
 def _listed(values: PerStorey, direction: str) -> Array:
-    return np.array(values[direction] if isinstance(values, Mapping) else values, dtype=np.float64)
+    return np.array(
+        values[checked_direction(direction)] if isinstance(values, Mapping) else values, dtype=np.float64
+    )
 
 
 def _require_one_strength(building: RcBuilding) -> None:

@@ -10,7 +10,14 @@ import numpy as np
 from shm.errors import InputError, require_range
 from shm.motion.record import DIRECTIONS, Array
 from shm.motion.units import GRAVITY
-from shm.structures.parameters import PerDirection, in_direction, per_storey, require_each_direction
+from shm.results.arguments import check_fields, number_or_its_text, number_or_numbers, or_by_key, text
+from shm.structures.parameters import (
+    PerDirection,
+    checked_direction,
+    in_direction,
+    per_storey,
+    require_each_direction,
+)
 from shm.structures.storeys import ai_factor, carried
 
 # A: built before 1950; B: until 1981; C: since. The digit is the number of storeys.
@@ -44,9 +51,12 @@ class WoodHouse:
     storey_height: float | Sequence[float] = USUAL_STOREY_HEIGHT
 
     def __post_init__(self) -> None:
+        check_fields(self, text, "wood_type")
         require_wood_type(self.wood_type)
         if self.wall_strength is None:
             raise InputError("give wall_strength, the wall quantity over the code's requirement")
+        check_fields(self, or_by_key(number_or_its_text), "wall_strength")
+        check_fields(self, number_or_numbers, "storey_height")
         require_each_direction("wall_strength", self.wall_strength, *STRENGTH_LIMITS)
         if len(self.storey_heights) != self.storeys:
             raise InputError(
@@ -92,7 +102,7 @@ class WoodHouse:
 
     def period(self, direction: str = "x") -> float:
         """The first natural period [s]."""
-        return self._first_periods[direction]
+        return self._first_periods[checked_direction(direction)]
 
     @cached_property
     def _first_periods(self) -> dict[str, float]:
