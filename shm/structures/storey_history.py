@@ -14,8 +14,10 @@ import numpy as np
 
 from shm.compiled import inlined, vector_kernel
 from shm.errors import InputError, require_range
+from shm.motion.conditioning import condition
 from shm.motion.record import Array, Component
-from shm.structures.storeys import SECANT_STIFFNESS, ShearBuilding, modes
+from shm.results.arguments import array, flag, instance, number
+from shm.structures.storeys import SECANT_STIFFNESS, ShearBuilding, modes, require_shear_building
 
 CRACKING_STRENGTH = 1 / 3  # Qc/Qy
 CRACKING_DUCTILITY = CRACKING_STRENGTH * SECANT_STIFFNESS  # δc/δy
@@ -67,11 +69,33 @@ def storey_response(
     histories: bool = False,
     steps_per_period: int = STEPS_PER_PERIOD,
 ) -> StoreyResponse:
-    """The response to a conditioned component, with the displacement at ``height`` [m], or else the roof.
+    """The response to a component, conditioned first unless it is already processed.
 
-    Given an earlier response's ``excursions``, the building starts plumb and at rest, but as soft as that
-    motion left it.
+    The displacement is that at ``height`` [m], or else at the roof. Given an earlier response's
+    ``excursions``, the building starts plumb and at rest, but as soft as that motion left it.
     """
+    require_shear_building(building)
+    require_range("steps_per_period", number("steps_per_period", steps_per_period), 1, 1e6)
+    return response_as_given(
+        building,
+        condition(instance("ground", ground, Component)),
+        height=None if height is None else number("height", height),
+        excursions=excursions,
+        histories=flag("histories", histories),
+        steps_per_period=steps_per_period,
+    )
+
+
+def response_as_given(
+    building: ShearBuilding,
+    ground: Component,
+    *,
+    height: float | None = None,
+    excursions: Array | None = None,
+    histories: bool = False,
+    steps_per_period: int = STEPS_PER_PERIOD,
+) -> StoreyResponse:
+    """As ``storey_response``, but the samples are taken as the ground's true motion."""
     if not np.isfinite(ground.acceleration).all():
         raise InputError(f"{ground.label} has missing samples; condition it first")
     count, levels, yield_drifts = building.masses.size, building.levels, building.yield_drifts
@@ -108,7 +132,7 @@ def storey_response(
 
 
 def _checked(excursions: Array | None, count: int) -> Array:
-    past = np.zeros((count, 2)) if excursions is None else np.array(excursions, dtype=np.float64)
+    past = np.zeros((count, 2)) if excursions is None else array("excursions", excursions)
     if past.shape != (count, 2) or not np.all(np.isfinite(past) & (past >= 0)):
         raise InputError(f"excursions must hold two drifts, neither negative, for each of {count} storeys")
     return past

@@ -16,7 +16,7 @@ from shm.structures.protocol import History, Runs, Scatter, Structure
 from shm.structures.rc import formula, history, storey_removal
 from shm.structures.rc.building import RcBuilding
 from shm.structures.rc.storey_ductility import concentration_exponent, drifts_from_displacement
-from shm.structures.storey_history import storey_response
+from shm.structures.storey_history import response_as_given
 from shm.structures.storeys import modes
 from shm.structures.uncertainty import Draw
 
@@ -109,7 +109,7 @@ class Rc(Structure[RcBuilding]):
         if not by_storey:
             return history.time_history(self.building.system(direction), ground, past)
         model = self.building.shear_building(direction)
-        found = storey_response(model, ground, excursions=past, histories=True)
+        found = response_as_given(model, ground, excursions=past, histories=True)
         floors = found.histories
         assert floors is not None
         drift = np.diff(floors.displacement, axis=0, prepend=0) / model.heights[:, None]
@@ -136,7 +136,7 @@ class Rc(Structure[RcBuilding]):
     def _storeys(self, direction: str, ground: Component, draws: Sequence[Draw], past: Array) -> Runs:
         own, height = self.building.shear_building(direction), self.building.system(direction).height
         responses = [
-            storey_response(
+            response_as_given(
                 replace(
                     own,
                     strengths=own.strengths * draw.strength,
