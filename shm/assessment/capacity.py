@@ -13,8 +13,9 @@ from shm.motion.code_spectrum import Soil
 from shm.motion.intensity import peak_velocity
 from shm.motion.record import DIRECTIONS, Component, Record
 from shm.motion.synthesis import scale_to_pgv, synthesize
+from shm.results.arguments import checked_record, number
 from shm.results.assessment import Answer, Direction
-from shm.results.damage import LEVELS, Damage, DamageScale, as_lower_bound
+from shm.results.damage import LEVELS, Damage, DamageScale, as_lower_bound, chosen_scale
 from shm.structures.protocol import Building
 from shm.structures.registry import structure_of
 
@@ -68,7 +69,7 @@ class Capacity:
 def capacity_curve(
     building: Building,
     record: Record | None = None,
-    thresholds: DamageScale | None = None,
+    thresholds: DamageScale | str | None = None,
     *,
     max_pgv: float = DEFAULT_MAX_PGV,
     soil: Soil | str = Soil.MEDIUM,
@@ -77,8 +78,9 @@ def capacity_curve(
 
     With no record, both directions take three motions fitted to the code spectrum of ``soil``.
     """
+    max_pgv = number("max_pgv", max_pgv)
     require_range("max_pgv", max_pgv, *PGV_RANGE, "m/s")
-    scale = thresholds or structure_of(building).thresholds
+    scale = chosen_scale(thresholds, structure_of(building).thresholds)
     motions, caveats = _inputs(record, soil)
     lower_bound = any(item.understates for item in caveats)
     pgvs = [round(_STEP * count, 6) for count in range(1, math.ceil(max_pgv / _STEP - 1e-6))] + [max_pgv]
@@ -97,7 +99,7 @@ def _inputs(record: Record | None, soil: Soil | str) -> tuple[dict[str, Sequence
         if soil not in list(Soil):
             raise InputError(f"soil is {soil!r}; give one of {', '.join(repr(s.value) for s in Soil)}")
         return dict.fromkeys(DIRECTIONS, _code_motions(Soil(soil))), []
-    motions, caveats = usable_motions(record)
+    motions, caveats = usable_motions(checked_record(record))
     for motion in motions.values():
         if peak_velocity(motion) < 1e-9:
             raise InputError(f"{motion.label} has no velocity to scale; give a record of an earthquake")

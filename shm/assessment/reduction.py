@@ -7,6 +7,7 @@ import numpy as np
 
 from shm.errors import InputError, require_range
 from shm.motion.record import Array, Component
+from shm.results.arguments import check_fields, is_list, number, numbers, wrong_type
 from shm.structures.elastoplastic import force_reductions
 
 PERIODS = np.linspace(0.1, 4.0, 40).round(1)
@@ -31,10 +32,15 @@ class ReductionModel:
     a: tuple[float, ...]
     b: tuple[float, ...]
 
+    def __post_init__(self) -> None:
+        check_fields(self, numbers, "ductilities", "a", "b")
+
     @classmethod
     def fit(cls, components: Sequence[Component]) -> "ReductionModel":
         """Fit the mean R of a set of horizontal components, from 0.1 to 4 s."""
-        if not components:
+        if not is_list(components):
+            raise wrong_type("components", components, "a list of shm.Component")
+        if not (components := list(components)):
             raise InputError("the model needs at least one horizontal component to be fitted to")
         return cls.fit_means(np.mean([force_reductions(c, PERIODS, DUCTILITIES) for c in components], axis=0))
 
@@ -48,12 +54,14 @@ class ReductionModel:
 
     def reduction(self, period: float, ductility: float) -> float:
         """R. Between the fitted ductilities Ψ is interpolated, and beyond them it is held."""
+        period, ductility = number("period", period), number("ductility", ductility)
         require_range("the period", period, 0.01, 100.0, "s")
         shapes = [psi(period, a, b) for a, b in zip(self.a, self.b, strict=True)]
         return (ductility - 1) * float(np.interp(ductility, self.ductilities, shapes)) + 1
 
     def ductility(self, period: float, reduction: float) -> float:
         """The least μ at which the model gives this R, the elastic force over the yield force."""
+        period, reduction = number("period", period), number("reduction", reduction)
         require_range("the force reduction", reduction, 0.0, 1000.0)
         if reduction <= 1:
             return reduction

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from shm.results.arguments import instance
 from shm.results.assessment import Answer, Assessment, Direction
 
 AGREEMENT = 0.2  # the papers count a case as matched within ±20%
@@ -29,6 +30,7 @@ class Validation:
 
 def validate(assessment: Assessment) -> Validation:
     """Compare an assessment's formula with its time-history, direction by direction."""
+    instance("assessment", assessment, Assessment)
     return Validation(assessment.id, assessment.building, tuple(map(_compare, assessment.directions)))
 
 

@@ -16,8 +16,9 @@ from shm.caveats import Caveat, caveat
 from shm.motion.base import BaseMotion, base_motion
 from shm.motion.intensity import peak_acceleration
 from shm.motion.record import DIRECTIONS, Array, Record
+from shm.results.arguments import checked_record, instance
 from shm.results.assessment import Assessment
-from shm.results.damage import DamageScale
+from shm.results.damage import DamageScale, chosen_scale
 from shm.structures.protocol import Building
 from shm.structures.registry import structure_of
 from shm.structures.simulation import simulate
@@ -34,12 +35,14 @@ _DEAF = 30  # no earthquake shakes one direction so many times harder than the o
 def assess(
     record: Record,
     building: Building,
-    thresholds: DamageScale | None = None,
+    thresholds: DamageScale | str | None = None,
     uncertainty: Uncertainty | None = None,
 ) -> Assessment:
     """The final assessment of a building that no earlier earthquake has weakened."""
-    scale = thresholds or structure_of(building).thresholds
-    return assess_after(record, building, scale, uncertainty or Uncertainty(), {})[0]
+    record = checked_record(record)
+    scale = chosen_scale(thresholds, structure_of(building).thresholds)
+    known = Uncertainty() if uncertainty is None else instance("uncertainty", uncertainty, Uncertainty)
+    return assess_after(record, building, scale, known, {})[0]
 
 
 def assess_after(

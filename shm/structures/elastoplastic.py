@@ -10,6 +10,7 @@ from shm.errors import require_range
 from shm.motion.conditioning import condition
 from shm.motion.record import Array, Component
 from shm.motion.spectra import DEFAULT_DAMPING, checked_periods, upsample
+from shm.results.arguments import array, instance, number
 
 _STEPS_PER_PERIOD = 100
 _MOST_SUBSTEPS = 64
@@ -23,7 +24,10 @@ def force_reduction(
 ) -> Array:
     """R at each period [s]: the elastic force over the yield force of the strongest system that reaches
     the ductility. It is 1 for a record at rest."""
-    return force_reductions(component, periods, [ductility], damping).ravel()
+    ductilities = [number("ductility", ductility)]
+    return force_reductions(
+        component, array("periods", periods), ductilities, number("damping", damping)
+    ).ravel()
 
 
 def force_reductions(
@@ -33,6 +37,7 @@ def force_reductions(
     damping: float = DEFAULT_DAMPING,
 ) -> Array:
     """As ``force_reduction``, with a row for each ductility."""
+    instance("component", component, Component)
     wanted = checked_periods(periods)
     require_range("a period of a constant-ductility spectrum", wanted.min(), component.dt / 4, 100.0, "s")
     require_range("damping", damping, 0.0, 0.99)
