@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 
+from shm.arguments import instance, number
 from shm.assessment.directions import assess_direction
 from shm.caveats import Caveat
 from shm.errors import InputError, require_range
@@ -13,7 +14,6 @@ from shm.motion.code_spectrum import Soil
 from shm.motion.intensity import peak_velocity
 from shm.motion.record import DIRECTIONS, Component, Record
 from shm.motion.synthesis import scale_to_pgv, synthesize
-from shm.results.arguments import checked_record, number
 from shm.results.assessment import Answer, Direction
 from shm.results.damage import LEVELS, Damage, DamageScale, as_lower_bound, chosen_scale
 from shm.structures.protocol import Building
@@ -99,7 +99,7 @@ def _inputs(record: Record | None, soil: Soil | str) -> tuple[dict[str, Sequence
         if soil not in list(Soil):
             raise InputError(f"soil is {soil!r}; give one of {', '.join(repr(s.value) for s in Soil)}")
         return dict.fromkeys(DIRECTIONS, _code_motions(Soil(soil))), []
-    motions, caveats = usable_motions(checked_record(record))
+    motions, caveats = usable_motions(instance("record", record, Record))
     for motion in motions.values():
         if peak_velocity(motion) < 1e-9:
             raise InputError(f"{motion.label} has no velocity to scale; give a record of an earthquake")

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from shm.arguments import check_fields, is_list, number, numbers, wrong_type
 from shm.errors import InputError, require_range
 from shm.motion.record import Array, Component
-from shm.results.arguments import check_fields, is_list, number, numbers, wrong_type
 from shm.structures.elastoplastic import force_reductions
 
 PERIODS = np.linspace(0.1, 4.0, 40).round(1)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from shm.results.arguments import instance
+from shm.arguments import instance
 from shm.results.assessment import Answer, Assessment, Direction
 
 AGREEMENT = 0.2  # the papers count a case as matched within ±20%

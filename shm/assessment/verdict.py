@@ -6,6 +6,7 @@ from dataclasses import asdict, replace
 import msgspec
 import numpy as np
 
+from shm.arguments import instance
 from shm.assessment import ranges
 from shm.assessment.conclusion import conclude
 from shm.assessment.directions import assess_direction, formula_under
@@ -16,7 +17,6 @@ from shm.caveats import Caveat, caveat
 from shm.motion.base import BaseMotion, base_motion
 from shm.motion.intensity import peak_acceleration
 from shm.motion.record import DIRECTIONS, Array, Record
-from shm.results.arguments import checked_record, instance
 from shm.results.assessment import Assessment
 from shm.results.damage import DamageScale, chosen_scale
 from shm.structures.protocol import Building
@@ -39,7 +39,7 @@ def assess(
     uncertainty: Uncertainty | None = None,
 ) -> Assessment:
     """The final assessment of a building that no earlier earthquake has weakened."""
-    record = checked_record(record)
+    instance("record", record, Record)
     scale = chosen_scale(thresholds, structure_of(building).thresholds)
     known = Uncertainty() if uncertainty is None else instance("uncertainty", uncertainty, Uncertainty)
     return assess_after(record, building, scale, known, {})[0]

@@ -3,8 +3,9 @@
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
+from shm.arguments import is_list, number, optional, text, wrong_type
 from shm.errors import InputError, file_errors
 from shm.formats.agencies import (
     afad,
@@ -83,7 +84,12 @@ def read_record(
     ``unit`` and ``dt`` [s] supply what a file does not say. ``processed`` declares that plain columns
     are already corrected, so that they are not filtered again.
     """
-    flat = [path for item in paths for path in ([item] if isinstance(item, str | os.PathLike) else item)]
+    given: tuple[Any, ...] = paths
+    flat = [path for item in given for path in (item if is_list(item) else [item])]
+    for path in flat:
+        if not isinstance(path, str | os.PathLike):
+            raise wrong_type("a path", path, "the name of a file")
+    unit, dt = optional(text)("unit", unit), optional(number)("dt", dt)
     return parse_record([(os.fspath(p), _contents(p)) for p in flat], unit=unit, dt=dt, processed=processed)
 
 

@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 import numpy as np
 from numpy.typing import NDArray
 
+from shm.arguments import check_fields, flag, instance, is_list, number, optional, text, wrong_type
 from shm.caveats import Caveat
 from shm.errors import InputError, require_range
 
@@ -30,7 +31,17 @@ class Component:
     sensor: str | None = None
 
     def __post_init__(self) -> None:
-        samples = np.ascontiguousarray(self.acceleration, dtype=np.float64)
+        check_fields(self, text, "name")
+        check_fields(self, number, "dt", "floor")
+        check_fields(self, flag, "vertical", "processed")
+        check_fields(self, optional(number), "start")
+        check_fields(self, optional(text), "sensor")
+        try:
+            samples = np.ascontiguousarray(self.acceleration, dtype=np.float64)
+        except (TypeError, ValueError):
+            raise wrong_type("acceleration", self.acceleration, "an array of numbers") from None
+        if isinstance(self.acceleration, np.ma.MaskedArray):
+            samples = np.where(np.ma.getmaskarray(self.acceleration), np.nan, samples)
         object.__setattr__(self, "acceleration", samples)
         require_range(f"the time step of {self.name}", self.dt, 1e-5, 1.0, "s")
         if samples.ndim != 1 or samples.size < 2:
@@ -56,7 +67,10 @@ class Record:
     caveats: tuple[Caveat, ...] = ()
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "components", tuple(self.components))
+        if not is_list(self.components):
+            raise wrong_type("components", self.components, "a list of shm.Component")
+        checked = tuple(instance("a component", item, Component) for item in self.components)
+        object.__setattr__(self, "components", checked)
 
     @property
     def start(self) -> datetime | None:

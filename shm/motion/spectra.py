@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from shm.arguments import array, instance, number
 from shm.errors import InputError, require_range
 from shm.motion.conditioning import condition
 from shm.motion.oscillators import OscillatorBank
@@ -39,6 +40,8 @@ def response_spectrum(
     component: Component, periods: Sequence[float] | Array | None = None, damping: float = DEFAULT_DAMPING
 ) -> Spectrum:
     """The spectrum of a component, conditioned first unless it is already processed."""
+    instance("component", component, Component)
+    damping = number("damping", damping)
     wanted = checked_periods(DEFAULT_PERIODS if periods is None else periods)
     require_range("damping", damping, 0.0, 0.99)
     ground = condition(component).acceleration
@@ -54,7 +57,7 @@ def response_spectrum(
 
 
 def checked_periods(periods: Sequence[float] | Array) -> Array:
-    values = np.array(periods, dtype=np.float64, ndmin=1)
+    values = array("periods", periods)
     if values.ndim != 1 or not values.size:
         raise InputError("periods must be a list of at least one period in seconds")
     for extreme in (values.min(), values.max()):

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
 
+from shm.arguments import check_fields, instance, number, text
 from shm.errors import InputError, require_range
-from shm.results.arguments import check_fields, instance, number, text
 
 Damage = Literal["none", "slight", "moderate", "severe", "collapse", "unknown"]
 

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from shm.arguments import instance, number
 from shm.compiled import inlined, vector_kernel
 from shm.errors import require_range
 from shm.motion.conditioning import condition
 from shm.motion.record import Array, Component
 from shm.motion.spectra import DEFAULT_DAMPING, checked_periods, upsample
-from shm.results.arguments import array, instance, number
 
 _STEPS_PER_PERIOD = 100
 _MOST_SUBSTEPS = 64
@@ -25,9 +25,7 @@ def force_reduction(
     """R at each period [s]: the elastic force over the yield force of the strongest system that reaches
     the ductility. It is 1 for a record at rest."""
     ductilities = [number("ductility", ductility)]
-    return force_reductions(
-        component, array("periods", periods), ductilities, number("damping", damping)
-    ).ravel()
+    return force_reductions(component, periods, ductilities, number("damping", damping)).ravel()
 
 
 def force_reductions(

@@ -12,11 +12,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from shm.arguments import array, flag, instance, number
 from shm.compiled import inlined, vector_kernel
 from shm.errors import InputError, require_range
 from shm.motion.conditioning import condition
 from shm.motion.record import Array, Component
-from shm.results.arguments import array, flag, instance, number
 from shm.structures.storeys import SECANT_STIFFNESS, ShearBuilding, modes, require_shear_building
 
 CRACKING_STRENGTH = 1 / 3  # Qc/Qy

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from shm.arguments import array, check_fields, instance, number
 from shm.errors import InputError, require_range
 from shm.motion.record import Array
-from shm.results.arguments import array, check_fields, instance, number
 
 SECANT_STIFFNESS = 0.3  # at yield, over the initial stiffness
 DAMPING = 0.03  # of critical, in the first mode

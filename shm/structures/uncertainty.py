@@ -6,8 +6,8 @@ from statistics import NormalDist
 
 import numpy as np
 
+from shm.arguments import check_fields, number, numbers
 from shm.errors import InputError, require_range
-from shm.results.arguments import check_fields, number, numbers
 
 
 @dataclass(frozen=True)

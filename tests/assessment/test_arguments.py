@@ -86,7 +86,7 @@ def test_components_of_numpy_values_are_assessed_and_read_back(real):
     floors = shm.storey_response(MODEL, GROUND, histories=True).histories
 
     def assessed(convert):
-        shared = {"name": "x", "dt": 0.01, "vertical": False, "start": 1_700_000_000}
+        shared = {"name": "x", "dt": 0.01, "vertical": False, "start": 1.7e9}
         components = [
             shm.Component(acceleration=samples, **convert(shared | {"floor": floor, "sensor": f"s{floor}"}))
             for floor, samples in ((0, SAMPLES), (3, floors.acceleration[-1]))
@@ -96,6 +96,11 @@ def test_components_of_numpy_values_are_assessed_and_read_back(real):
     ours, plain = assessed(lambda given: in_numpy(given, real)), assessed(dict)
     assert (ours.damage, ours.start, ours.warnings) == (plain.damage, plain.start, plain.warnings)
     assert ours.directions[0].measured.drift == pytest.approx(plain.directions[0].measured.drift, rel=1e-3)
+
+
+def test_a_masked_sample_is_missing():
+    masked = np.ma.masked_equal([1, 999999, 3], 999999)
+    assert np.isnan(shm.Component("x", 0.01, masked).acceleration).tolist() == [False, True, False]
 
 
 def test_numpy_values_put_into_an_assessment_are_written():
@@ -135,6 +140,13 @@ def test_a_strength_may_be_the_text_of_a_number():
         (lambda: shm.capacity_curve(RC, GROUND), "record"),
         (lambda: shm.capacity_curve(RC, max_pgv="1"), "max_pgv"),
         (lambda: shm.compare_methods(GROUND, RC), "record"),
+        (lambda: shm.response_spectrum(RECORD), "component"),
+        (lambda: shm.response_spectrum(GROUND, "long"), "periods"),
+        (lambda: shm.Component("x", "0.01", SAMPLES), "dt"),
+        (lambda: shm.Component("x", 0.01, "quake.csv"), "acceleration"),
+        (lambda: shm.Record(GROUND), "components"),
+        (lambda: shm.read_record(3), "path"),
+        (lambda: shm.read_record("quake.csv", dt="0.01"), "dt"),
         (lambda: shm.validate(RECORD), "assessment"),
         (lambda: shm.modes(RC), "shear_building"),
         (lambda: shm.storey_response(RC, GROUND), "shear_building"),

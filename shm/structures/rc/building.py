@@ -7,10 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from shm.errors import InputError, require_range
-from shm.motion.record import DIRECTIONS, Array
-from shm.motion.units import GRAVITY
-from shm.results.arguments import (
+from shm.arguments import (
     check_fields,
     flag,
     number,
@@ -20,6 +17,9 @@ from shm.results.arguments import (
     optional,
     or_by_key,
 )
+from shm.errors import InputError, require_range
+from shm.motion.record import DIRECTIONS, Array
+from shm.motion.units import GRAVITY
 from shm.structures.parameters import (
     PerDirection,
     checked_direction,

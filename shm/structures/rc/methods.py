@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from shm.arguments import instance
 from shm.motion.base import usable_motions
 from shm.motion.record import Component, Record
-from shm.results.arguments import checked_record
 from shm.structures.rc import damping, formula
 from shm.structures.rc import linearisation as linear
 from shm.structures.rc.building import RcBuilding, require_rc
@@ -50,7 +50,7 @@ class Methods:
 def compare_methods(record: Record, building: RcBuilding) -> Methods:
     """The displacement by each method, and the damping that the time-history showed. It is no verdict."""
     require_rc(building, "these methods are for RC buildings; use assess or capacity for other structures")
-    motions, caveats = usable_motions(checked_record(record))
+    motions, caveats = usable_motions(instance("record", record, Record))
     directions = tuple(_direction(building, name, ground) for name, ground in motions.items())
     for d in directions:
         caveats += formula.range_caveats(building.storeys, d.name, d.yield_period, d.formula.ductility)

@@ -7,10 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
+from shm.arguments import check_fields, number_or_its_text, number_or_numbers, or_by_key, text
 from shm.errors import InputError, require_range
 from shm.motion.record import DIRECTIONS, Array
 from shm.motion.units import GRAVITY
-from shm.results.arguments import check_fields, number_or_its_text, number_or_numbers, or_by_key, text
 from shm.structures.parameters import (
     PerDirection,
     checked_direction,

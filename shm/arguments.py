@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shm.errors import InputError
-from shm.motion.record import Component, Record
 
 T = TypeVar("T")
 Check = Callable[[str, Any], Any]
@@ -24,13 +23,6 @@ def instance(name: str, value: object, kind: type[T], wanted: str = "") -> T:
     if not isinstance(value, kind):
         raise wrong_type(name, value, wanted or f"a shm.{kind.__name__}")
     return value
-
-
-def checked_record(value: object) -> Record:
-    record = instance("record", value, Record, "a shm.Record, as from shm.read_record")
-    for component in record.components:
-        instance("a component of the record", component, Component)
-    return record
 
 
 def number(name: str, value: Any) -> float:
