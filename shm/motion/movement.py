@@ -36,7 +36,7 @@ class Motion:
     """[m/s²]."""
     shaking: int
     settled: bool
-    """It ends calm, with the sensor still working."""
+    """It was seen to die down: no gap follows the onset, and it ends calm with the sensor working."""
     moved: tuple[float, float] | None = None
     """The Unix times between which the sensor was moved."""
     shaking_besides: int = 0
@@ -57,6 +57,7 @@ def outline(channels: Sequence[Component], *, unfinished: bool = False) -> Motio
     alive = bool(np.ptp(cells[:, -_SETTLED * _CELLS // 2 :], axis=1).any())
     onset = origin + int(np.argmax(swing >= swing.max() / 3)) / _CELLS
     settled = alive and not shaking[-_SETTLED:].any() and onset < origin + levels.size - _SETTLED
+    settled = settled and not _has_gap(channels[0], onset)
     found = Motion(onset, float(swing.max()), int(shaking.sum()), settled)
     away = np.linalg.norm(slow - rest, axis=0)
     upward = np.array([c.vertical for c in channels])
@@ -88,7 +89,7 @@ def levelled(channel: Component) -> Component:
 
 
 def _cells(channels: Sequence[Component]) -> tuple[float, Array]:
-    """Their first time, and a row of means for each channel, with gaps bridged."""
+    """Their first time, and a row of means for each channel. A gap takes the value that follows it."""
     origin = min(c.start or 0.0 for c in channels)
     size = max(2, round((max((c.start or 0.0) + c.duration for c in channels) - origin) * _CELLS))
     rows = []
@@ -97,8 +98,17 @@ def _cells(channels: Sequence[Component]) -> tuple[float, Array]:
         places = (((c.start or 0.0) - origin + present * c.dt) * _CELLS + 1e-3).astype(int)
         counts, sums = np.bincount(places), np.bincount(places, c.acceleration[present])
         known = np.flatnonzero(counts)
-        rows.append(np.interp(np.arange(size), known, (sums[known] / counts[known]).round(7)))
+        nearest = known[np.minimum(np.searchsorted(known, np.arange(size)), known.size - 1)]
+        rows.append((sums[nearest] / counts[nearest]).round(7))
     return origin, np.array(rows)
+
+
+def _has_gap(channel: Component, onset: float) -> bool:
+    """Whether a second or more is missing where the shaking would be."""
+    first = max(0, round((onset - (channel.start or 0.0)) / channel.dt))
+    return bool(
+        np.isnan(channel.acceleration[first : first + round(LASTING / channel.dt)]).sum() * channel.dt >= 1
+    )
 
 
 def _slow(cells: Array, unfinished: bool) -> Array:

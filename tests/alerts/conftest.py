@@ -9,6 +9,7 @@ from shm.alerts.rules import alerts_for
 from shm.history.commit import Outcome, Recorder
 from shm.history.identity import Identity
 from shm.runtime import backoff
+from shm.store.notes import Inspection
 from shm.store.sqlite.location import open_store
 from tests.store.samples import assessment, at
 from tests.support.service import settings
@@ -35,6 +36,9 @@ class Desk:
         if status == "final":
             return self._recorder.final(identity, Outcome(made), at(seconds + 60))
         return self._recorder.provisional(identity, made, at(seconds + 600).timestamp())
+
+    def inspect(self, damage):
+        self._recorder.inspection(Inspection("annex", at(-3600), "an inspector", damage))
 
     def log(self, **filters):
         return self.store.deliveries.log(limit=1000, **filters).items[::-1]

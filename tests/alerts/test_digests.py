@@ -4,6 +4,8 @@ import time
 import pytest
 
 from shm.alerts import channels
+from shm.caveats import caveat
+from shm.history import portfolio
 from shm.i18n import Words
 from shm.results.assessment import Ground
 from tests.support import wait_for
@@ -109,3 +111,36 @@ def test_one_bad_address_does_not_flood_the_others(desk, smtp):
     wait_for(lambda: site.log()[0].state == "failed")
     assert [mail.to for mail in smtp.mails] == [["duty@example.org"]]
     assert "only some of the addresses" in site.alerting.problems()[0]
+
+
+def test_mail_leads_with_a_worse_standing(desk, smtp):
+    site = desk({"notify": smtp.url})
+    site.inspect("collapse")
+    site.record("moderate", priority=2.0)
+    site.start()
+    (mail,) = wait_for(lambda: smtp.mails)
+    assert mail.headers["subject"] == "shm: Earthquake, final: Collapse 1"
+    assert Words().advice("collapse") in mail.text and Words().advice("moderate") not in mail.text
+    assert "was inspected as collapse; this event alone: moderate" in mail.text
+
+
+def test_mail_and_dashboard_break_ties_alike_and_a_correction_names_one_building(desk, smtp, monkeypatch):
+    monkeypatch.setattr(channels, "SPACING_SECONDS", 0)
+    monkeypatch.setattr(channels, "URGENT_SPACING_SECONDS", 0)
+    site = desk({"notify": smtp.url}, buildings=MANY[:4])
+    for name, level in (("b2", "moderate"), ("b3", "severe"), ("b0", "moderate"), ("b1", "moderate")):
+        site.record(level, building=name, priority=2.5)
+    site.start()
+    assert listed(wait_for(lambda: smtp.mails)[0].text) == [
+        entry.id for entry in portfolio.ranked(site.settings, site.store)
+    ]
+    site.record("collapse", building="b1", priority=4.0)
+    assert listed(wait_for(lambda: smtp.mails[1:])[0].text) == ["b1"]
+
+
+def test_a_house_beyond_its_model_is_not_said_to_lack_data(desk, smtp):
+    site = desk({"notify": smtp.url})
+    site.record("collapse", lower_bound=True, caveats=(caveat("wood_unstable", direction="x"),))
+    site.start()
+    (mail,) = wait_for(lambda: smtp.mails)
+    assert "beyond the model's range" in mail.text and "incomplete" not in mail.text

@@ -37,3 +37,9 @@ def test_a_mistake_is_one_message(configured):
     result = configured("check --config shm.toml")
     assert (result.status, result.out) == (2, "")
     assert "b.csv, line 2, column yield_period" in result.err
+
+
+def test_an_alerts_variable_that_is_not_set_is_a_warning(shm, monkeypatch):
+    monkeypatch.delenv("HOOK", raising=False)
+    Path("shm.toml").write_text('[[alerts]]\nwebhook = "${HOOK}"\n')
+    assert "HOOK is not set" in shm("check").out

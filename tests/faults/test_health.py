@@ -163,3 +163,20 @@ def test_a_roof_that_sways_long_after_the_base_is_calm_is_no_second_verdict():
         rig.send([below]).send([above], "roof").wait(1)
     assert [gathered.caveats for gathered in rig.gathered] == [()]
     assert not rig.wait(200).detector.windows
+
+
+def test_a_job_that_cannot_be_stored_holds_up_only_its_own_building():
+    found, done, mended = Problems(), [], threading.Event()
+
+    def stubborn():
+        if not mended.is_set():
+            raise StoreUnavailable("disk I/O error")
+        done.append("a1")
+
+    clerk = Worker("clerk", found, Metrics())
+    for job, key in ((stubborn, "a"), (lambda: done.append("a2"), "a"), (lambda: done.append("b"), "b")):
+        clerk.submit(job, key)
+    wait_for(lambda: done == ["b"] and found.current() == ["store (clerk): disk I/O error"])
+    mended.set()
+    wait_for(lambda: done == ["b", "a1", "a2"] and not found.current())
+    clerk.stop()

@@ -71,7 +71,7 @@ class Rig:
             self._parts.enter_context(replacement)
         self.store = open_store(self.settings)
         self._parts.callback(self.store.close)
-        self._parts.callback(self._crash)
+        self._parts.callback(self.crash)
         return self
 
     def __exit__(self, *_):
@@ -85,15 +85,15 @@ class Rig:
             self.now = float(second)
             self.queue += due.get(second, ())
             if self.monitor is None and second >= self.down_until:
-                self._start()
+                self.start()
             self.source.listening = second >= self.deaf_until
             if self.monitor and self.source.listening:
-                self._deliver()
+                self.deliver()
             for at, kind, size in self.world.service:
                 if at == second:
                     self._mishap(kind, size)
             if self.monitor:
-                self._work(second)
+                self.do_jobs(second)
                 for at, building, ago in self.world.inspections:
                     if at == second:
                         time = clock.now() - timedelta(seconds=ago or 0)
@@ -104,22 +104,22 @@ class Rig:
             if second % 5 == 0:
                 self.seen.append((second, {entry.id: entry for entry in ranked(self.settings, self.store)}))
 
-    def _start(self):
+    def start(self):
         self.recorder, metrics = Recorder(self.store, settings=self.settings, alerts=alerts_for), Metrics()
         self.monitor = monitor.Monitor(self.settings, self.store, self.recorder, self.problems, metrics)
         self.intake = Intake(self.monitor, _NOWHERE, "fleet", self.problems, metrics)
         self.intake.configure(self.settings, Decoder(self.settings), ())
         self.monitor.start(self.source)
         old = DAY - 30 * 86_400
-        self.queue.extendleft(_message(name, "base", old, rows, True) for name, rows in self.world.retained)
+        self.queue.extendleft(message(name, "base", old, rows, True) for name, rows in self.world.retained)
 
-    def _deliver(self):
+    def deliver(self):
         if self.queue:
             self.delivered = [*self.delivered[-40:], *self.queue]
             self.intake._handle(list(self.queue))
             self.queue.clear()
 
-    def _work(self, second):
+    def do_jobs(self, second):
         for job, interval in self.monitor.jobs():
             if second % max(1, interval) == 0:
                 job()
@@ -128,7 +128,7 @@ class Rig:
 
     def _mishap(self, kind, size):
         if kind == "crash":
-            self._crash()
+            self.crash()
             self.down_until = self.now + size
         elif kind == "broker outage":
             self.deaf_until = self.now + size
@@ -137,7 +137,7 @@ class Rig:
         if kind in ("crash", "redelivery"):
             self.queue.extendleft(reversed(self.delivered[-int(size) :]))
 
-    def _crash(self):
+    def crash(self):
         if self.monitor:
             self.monitor._journal.close()
         self.monitor = None
@@ -151,12 +151,12 @@ def _timetable(world):
         for sensor in building.sensors:
             for second in sorted(set(range(world.seconds)) - sensor.unsent):
                 rows = sensor.rows[:, second * RATE : (second + 1) * RATE]
-                message = _message(building.id, sensor.name, DAY + second + sensor.clock, rows)
-                due.setdefault(sensor.delayed.get(second, second + 1), []).append(message)
+                sent = message(building.id, sensor.name, DAY + second + sensor.clock, rows)
+                due.setdefault(sensor.delayed.get(second, second + 1), []).append(sent)
     return due
 
 
-def _message(building, sensor, t, rows, retain=False):
+def message(building, sensor, t, rows, retain=False, rate=RATE):
     x, y, z = rows.tolist()
-    payload = msgspec.msgpack.encode({"t": t, "rate": RATE, "unit": "m/s2", "x": x, "y": y, "z": z})
+    payload = msgspec.msgpack.encode({"t": t, "rate": rate, "unit": "m/s2", "x": x, "y": y, "z": z})
     return SimpleNamespace(topic=f"shm/{building}/{sensor}/accel", payload=payload, retain=retain)

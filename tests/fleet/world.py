@@ -91,8 +91,10 @@ def make(seed):
         others = [b for b in rng.permutation(buildings) if b not in exposed]
         hit = others[: max(0, len(buildings) // 2 - len(exposed))] + exposed
         if at in earthquakes and rng.random() < 0.1:  # the whole town loses its power
+            felt = [np.argmax(np.abs(b.ground[at][:2]).max(axis=0) >= 0.1) for b in buildings]
+            moment = at + max(felt) // RATE + 1  # as soon as all have felt 0.1 m/s²
             for building in buildings:
-                _in_earthquake(building, "power cut", at, rng)
+                _in_earthquake(building, "power cut", at, rng, int(moment))
         elif at in earthquakes:
             for building in hit:
                 _in_earthquake(building, str(rng.choice(IN_EARTHQUAKE)), at, rng)
@@ -101,9 +103,10 @@ def make(seed):
                 _on_a_calm_day(
                     world, building, str(rng.choice(ON_A_CALM_DAY)), at + 25 * len(building.faults) % 50, rng
                 )
-        if rng.random() < 0.5:
+    for at in (30, *(slot + _SPACING - 15 for slot in slots)):
+        for building in (b for b in buildings if rng.random() < 0.25):
             ago = None if rng.random() < 0.7 else float(rng.choice([3, 140, 4000]))
-            world.inspections.append((at + _SPACING - 15, buildings[rng.integers(len(buildings))].id, ago))
+            world.inspections.append((at, building.id, ago))
     for _ in range(rng.integers(4)):
         kind = str(rng.choice(IN_THE_SERVICE))
         size = (
@@ -149,10 +152,10 @@ def _all_day(building, fault, rng, earthquakes):
             sensor.clock = float(error)
 
 
-def _in_earthquake(building, fault, at, rng):
+def _in_earthquake(building, fault, at, rng, moment=None):
     building.faults.append((at, fault))
     base, span = building.sensors[0], slice((at - 5) * RATE, (at + 60) * RATE)
-    moment = at + int(rng.integers(1, 8))
+    moment = moment or at + int(rng.integers(1, 8))
     rest = base.rows[:, (at - 6) * RATE, None]
     if fault in ("off", "power cut", "cut and back"):
         first, stop = at - 5 if fault == "off" else moment, at + (30 if fault == "cut and back" else 80)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from shm.monitor.assessing.provisional import RunningAssessment
-from tests.support.streams import T0, Rig, calm, codes, messages, quake, sensed
+from tests.support.streams import T0, WITH_ROOF, Rig, calm, codes, messages, quake, sensed
 
 ROWS = sensed(calm(100), quake(), calm(50))
 STREAM = messages(ROWS)
@@ -85,3 +85,28 @@ def test_a_message_lost_in_calm_is_reported_but_leaves_the_verdict():
     assert (rig.events[0].damage, codes(rig.events[0])) == ("none", {"calm_gap"})
     running = RunningAssessment(rig.building, rig.live[0][1][0])
     assert {report.damage for _, chunks in rig.live if (report := running.feed(chunks))} == {"none"}
+
+
+@pytest.mark.parametrize("size", [1, 2, 5, 10])
+def test_tiny_messages_with_whole_second_stamps_give_the_same_event(size):
+    rows = sensed(calm(15), quake(5.0, 10), calm(36))
+    (whole,) = Rig().send(messages(rows)).wait().events
+    (event,) = (
+        Rig().send([m | {"t": float(int(m["t"] + 1e-3))} for m in messages(rows, size=size)]).wait().events
+    )
+    assert (event.damage, event.lower_bound) == (whole.damage, False)
+    assert event.directions[0].formula.drift == pytest.approx(whole.directions[0].formula.drift, rel=0.01)
+
+
+@pytest.mark.parametrize("gain", [0.5, 0.3, 0.25, 0.125, 0.1, 1 / 16])
+def test_any_wrong_gain_that_gravity_shows_is_a_lower_bound(gain):
+    rig = Rig().send(messages(gain * sensed(calm(40), quake(5.0), calm(40))))
+    assert "wrong_unit" in codes(rig.wait().events[0]) and "wrong_unit" in rig.diagnosis().faults
+
+
+def test_a_roof_on_local_time_is_no_second_event():
+    rig = Rig(WITH_ROOF)
+    base, roof = (sensed(calm(40), quake(peak), calm(40)) for peak in (0.3, 0.9))
+    for below, above in zip(messages(base), messages(roof, start=T0 - 8 * 3600), strict=True):
+        rig.send([below]).send([above], "roof").wait(1)
+    assert [event.damage for event in rig.wait().events] == ["none"]

@@ -4,6 +4,7 @@ import time
 
 import numpy as np
 import pytest
+from paho.mqtt.publish import single
 
 import shm
 from shm.config.settings import InfluxSettings
@@ -206,3 +207,16 @@ def test_faulty_sensors_are_flagged_and_the_rest_is_stored(tmp_path, mosquitto, 
     stored = InfluxStore(InfluxSettings(url=influxdb.url)).event(event["id"])
     assert ([d.name for d in stored.directions], stored.lower_bound) == (["x"], True)
     assert "base/y is flat" in stored.warnings[0]
+
+
+def test_a_retained_message_is_no_earthquake(tmp_path, mosquitto):
+    old = messages(sensed(quake(8.0))[:, 1000:1100])[0]
+    single("shm/annex/base/accel", json.dumps(old), 1, retain=True, hostname="127.0.0.1", port=mosquitto.port)
+    with Service(settings(tmp_path, mosquitto)) as service:
+        wait_for(lambda: metric(service, 'shm_messages_rejected_total{reason="retained"}') == 1)
+
+        def health():
+            return get(service, "/api/v1/buildings/annex").json()["sensors"][0]["health"]
+
+        wait_for(lambda: health() and health()["faults"] == ["retained"])
+        assert health()["last_message"] is None

@@ -8,6 +8,7 @@ import typer
 
 from shm.cli import options
 from shm.cli.runner import print_json, printable
+from shm.errors import InputError
 from shm.motion.record import DIRECTIONS
 from shm.results.damage import drift_text
 from shm.structures.registry import STRUCTURES, structure_of
@@ -42,6 +43,11 @@ def check(
     warnings = [] if buildings else ["There are no buildings to monitor."]
     if ignored:
         warnings.append(f"These columns of {settings.buildings_csv} are not used: {', '.join(ignored)}.")
+    for index, recipient in enumerate(settings.alerts):
+        try:
+            recipient.url()
+        except InputError as error:  # only a warning, because the service may run with another environment
+            warnings.append(f"alerts[{index}]: {error} before the service starts.")
     if as_json:
         print_json({"buildings": buildings, "warnings": warnings})
         return

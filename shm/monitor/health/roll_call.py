@@ -10,6 +10,7 @@ from shm.config.buildings import BuildingSettings
 from shm.config.settings import Settings
 from shm.errors import StoreUnavailable
 from shm.history.commit import Recorder
+from shm.history.identity import MISSED
 from shm.history.misses import Finding, findings
 from shm.history.roll_call import placeholder, store_excuses, withdraw_unfounded
 from shm.monitor.detection.witnesses import Witnesses
@@ -88,7 +89,8 @@ class RollCall:
             if known != latest.time and (store is self._store or name not in self.settings.buildings_by_id):
                 since = known + clock.TICK if known else min(latest.time, clock.now()) - _CATCH_UP
                 if known or store is self._store or latest.time > clock.now() - _CATCH_UP:
-                    self._news.extend(store.notes(Arrival, name, since=since))
+                    arrivals = store.notes(Arrival, name, since=since)
+                    self._news.extend(own for own in arrivals if not own.event.endswith(MISSED))
                 self._known[name] = latest.time
 
     def _go_over(self, number: int, slot: _Slot, listened: float) -> None:
