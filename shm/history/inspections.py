@@ -1,10 +1,10 @@
 """Which events an inspection covers. Any clock may be wrong, so the order of arrival counts too."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime, timedelta
 
 from shm.runtime import clock
-from shm.store.entries import StoredAssessment
+from shm.store.entries import SensorHealth, StoredAssessment
 from shm.store.notes import Arrival, Clearance, Inspection
 from shm.store.protocol import Store, all_events, latest_note
 
@@ -18,6 +18,12 @@ def next_mark(store: Store, building: str) -> datetime:
     """A time after all of the building's arrivals and clearances, wherever the wall clock has gone."""
     notes = latest_note(store, Arrival, building), latest_note(store, Clearance, building)
     return clock.after(*(note.time for note in notes if note))
+
+
+def agreed_clock_error(reports: Iterable[SensorHealth]) -> float:
+    """Seconds by which most buildings' clocks are ahead of ours."""
+    errors = {report.building: report.clock_error for report in reports if report.clock_error is not None}
+    return clock.consensus(errors.values())
 
 
 def clearance_of(store: Store, building: str) -> Clearance | None:
@@ -58,9 +64,11 @@ def cleared_by(
     if dated and last and time < last.inspected <= clock.now():
         return None
     arrivals = {a.event: a for a in reversed(store.notes(Arrival, building, limit=_ALL))} if dated else {}
-    reports = (
-        (h for h in store.sensor_health() if h.building == building and h.sensor in base) if dated else ()
-    )
+    everyone = store.sensor_health() if dated else []
+    reports = (h for h in everyone if h.building == building and h.sensor in base)
+    # The date may have been read off our own clock, which may be ahead of the sensors'.
+    ours_ahead = max(0.0, -agreed_clock_error(everyone))
+    earliest = time - timedelta(seconds=ours_ahead if ours_ahead > clock.ASTRAY else 0)
     events = [event for event in uncovered(store, building, last) if not event.withdrawn]
     heads = [*(health.last_sample for health in reports), *(e.end for e in events if not e.missed)]
     caught_up = any(head and head >= time - _CAUGHT_UP for head in heads)
@@ -69,7 +77,7 @@ def cleared_by(
         if event.end is None or not dated:
             return event.end is not None  # nobody has seen the outcome of shaking that still goes on
         arrival = arrivals.get(event.id)
-        if max(event.end, (arrival and arrival.ended) or event.end) > time:
+        if event.end > earliest or (arrival and arrival.ended and arrival.ended > time):
             return False
         # If it arrived later, it is a backlog or its clock is behind. A backlog has caught up by now.
         return arrival is None or arrival.time <= time or caught_up

@@ -168,7 +168,8 @@ def _answer(shock: Shock, building: BuildingSettings, own: Sequence[Sighting], c
     least = _least_pgv(shock, distances)
     answer = "absent"
     for event in (s for s in own if s.seen and not is_placeholder(s)):
-        late = travel + (timedelta() if event.seen == "sound" else SEPARATION)
+        cut_off = event.seen != "sound" and abs(event.time - shock.start) <= SEPARATION + travel
+        late = travel + (SEPARATION if cut_off else timedelta())
         covers = event.time - _EARLY - travel <= shock.peak <= (event.until or event.time) + late
         if covers or shock.is_shifted(event):
             if event.alarming or (event.seen == "sound" and (event.pgv or 0.0) >= least):

@@ -12,6 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from shm.motion.record import Array, Component
+from shm.motion.resting import resting_faults
 from shm.motion.units import GRAVITY
 
 _CELLS = 10  # to a second
@@ -48,6 +49,8 @@ class Motion:
 def outline(channels: Sequence[Component], *, unfinished: bool = False) -> Motion:
     """Of one sensor's raw channels. While ``unfinished``, a turn counts from its first moment."""
     origin, cells = _cells(channels)
+    upward = np.array([c.vertical for c in channels])
+    cells /= _gain(np.median(cells[:, :_CELLS], axis=1), upward)
     slow = _slow(cells, unfinished)
     rest = np.median(cells[:, :_CELLS], axis=1, keepdims=True)
     fast, swing = (np.linalg.norm(cells - centre, axis=0) for centre in (slow, rest))
@@ -60,7 +63,6 @@ def outline(channels: Sequence[Component], *, unfinished: bool = False) -> Motio
     settled = settled and not _has_gap(channels[0], onset)
     found = Motion(onset, float(swing.max()), int(shaking.sum()), settled)
     away = np.linalg.norm(slow - rest, axis=0)
-    upward = np.array([c.vertical for c in channels])
     one_sided = np.linalg.norm((slow - rest).sum(axis=1)) > _ONE_SIDED * away.sum()
     rocked = _lost_gravity(cells[:, swing > least], rest, upward)
     if rocked and 0 < found.shaking < LASTING:  # too quick for the slow signal to follow
@@ -101,6 +103,14 @@ def _cells(channels: Sequence[Component]) -> tuple[float, Array]:
         nearest = known[np.minimum(np.searchsorted(known, np.arange(size)), known.size - 1)]
         rows.append((sums[nearest] / counts[nearest]).round(7))
     return origin, np.array(rows)
+
+
+def _gain(rest: Array, upward: NDArray[np.bool_]) -> float:
+    """Of a sensor whose gravity shows it to be wrongly scaled, and otherwise 1."""
+    faults = (
+        resting_faults("", rest[~upward].tolist(), rest[upward].item(), live=True) if upward.any() else ()
+    )
+    return next((float(f.values["gravity"]) / GRAVITY for f in faults if "gravity" in f.values), 1.0)
 
 
 def _has_gap(channel: Component, onset: float) -> bool:

@@ -150,7 +150,7 @@ def _timetable(world):
     for building in world.buildings:
         for sensor in building.sensors:
             for second in sorted(set(range(world.seconds)) - sensor.unsent):
-                rows = sensor.rows[:, second * RATE : (second + 1) * RATE]
+                rows = sensor.gain * sensor.rows[:, second * RATE : (second + 1) * RATE]
                 sent = message(building.id, sensor.name, DAY + second + sensor.clock, rows)
                 due.setdefault(sensor.delayed.get(second, second + 1), []).append(sent)
     return due

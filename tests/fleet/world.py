@@ -35,6 +35,7 @@ class Sensor:
     floor: int
     rows: np.ndarray
     clock: float = 0.0
+    gain: float = 1.0
     unsent: set = field(default_factory=set)
     delayed: dict = field(default_factory=dict)
     """When each late second's message is sent."""
@@ -141,7 +142,7 @@ def _all_day(building, fault, rng, earthquakes):
     base = building.sensors[0]
     building.faults.append((None, fault))
     if fault == "wrong gain":
-        base.rows *= rng.choice([0.5, 0.25, 0.125, 0.1])
+        base.gain = float(rng.choice([0.5, 0.25, 0.125, 0.1]))
     elif fault == "triggered":
         building.settings["sensors"][0]["triggered"] = True
         sent = {second for at in earthquakes for second in range(at - 10, at + QUAKE_SECONDS + 20)}

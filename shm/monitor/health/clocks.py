@@ -4,7 +4,6 @@ Old samples may be a backlog or a slow clock. A backlog catches up, so only an a
 the samples come at their natural pace is taken for the clock's error.
 """
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 from shm.runtime import clock
@@ -13,7 +12,7 @@ _JITTER = 5.0  # s
 _STEADY = 20.0  # s for which the age must hold
 _LIVE = 2.5  # s after a live message in which older ones are a backlog beside it
 _AHEAD = 5.0  # s; no delay explains it
-_BEHIND, _FAR_BEHIND = 30.0, 1800.0  # s; the second is a fault even if it is not steady
+_FAR_BEHIND = 1800.0  # s; a fault even if it is not steady
 
 
 @dataclass(slots=True)
@@ -24,6 +23,8 @@ class SensorClock:
     confirmed: float = 0.0
     steady: float | None = None
     """The last lead that held."""
+    remembered: float | None = None
+    """Seconds ahead of the other sensors before a restart, until a lead holds again."""
 
     def heard(self, end: float, duration: float, now: float) -> None:
         lead, tolerance = end - now, _JITTER + duration
@@ -33,7 +34,7 @@ class SensorClock:
             self.lead, self.since = lead, now
         self.confirmed = now
         if now - self.since >= _STEADY:
-            self.steady = self.lead
+            self.steady, self.remembered = self.lead, None
 
     @property
     def error(self) -> float | None:
@@ -45,24 +46,14 @@ class SensorClock:
         return (
             offset > _AHEAD + duration
             or offset < -_FAR_BEHIND
-            or max(offset, self.error or 0.0) < -_BEHIND - duration
+            or max(offset, self.error or 0.0) < -clock.ASTRAY - duration
         )
 
-    def restore(self, error: float | None) -> None:
-        """From before a restart, after which the first samples are a backlog."""
-        self.steady = None if error is None else error + clock.wall() - clock.monotonic()
+    def follow(self, consensus: float) -> None:
+        """Our clock may have stepped in a restart, so a remembered error keeps its place among the others."""
+        if self.remembered is not None:
+            self.steady = self.remembered + consensus + clock.wall() - clock.monotonic()
 
 
 def _against_wall(lead: float | None) -> float | None:
     return None if lead is None else lead + clock.monotonic() - clock.wall()
-
-
-def consensus(errors: Iterable[float]) -> float:
-    """The median error, with our own clock as one of the voters, and the vote in a tie."""
-    ordered = sorted([0.0, *errors])
-    return min(ordered[(len(ordered) - 1) // 2], ordered[len(ordered) // 2], key=abs)
-
-
-def is_astray(difference: float) -> bool:
-    """Whether two clocks that differ by so many seconds need telling apart."""
-    return abs(difference) > _BEHIND

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
 from shm.config.settings import Settings
-from shm.monitor.health.clocks import SensorClock, consensus, is_astray
+from shm.history.inspections import agreed_clock_error
+from shm.monitor.health.clocks import SensorClock
 from shm.monitor.health.diagnosis import Diagnosis
 from shm.monitor.streams.chunk import Chunk
 from shm.runtime import clock
@@ -48,14 +49,18 @@ class _Sensor:
 
 
 class SensorWatch:
-    _looked, _consensus = -math.inf, 0.0
+    _looked = -math.inf
 
     def __init__(self, settings: Settings, known: Iterable[SensorHealth]) -> None:
         self._sensors = {(b.id, s.id): _Sensor(s.triggered) for b in settings.buildings for s in b.sensors}
+        known = list(known)
+        self._consensus = self._remembered = agreed_clock_error(known)
         for health in known:
             if sensor := self._sensors.get((health.building, health.sensor)):
                 sensor.dated, sensor.last_message = health.time, health.last_message
-                sensor.clock.restore(health.clock_error)
+                if health.clock_error is not None:
+                    sensor.clock.remembered = health.clock_error - self._consensus
+                    sensor.clock.follow(self._consensus)
             if sensor and health.last_message:
                 age = clock.wall() - health.last_message.timestamp()  # negative if our clock has gone back
                 sensor.heard = sensor.diagnosed = clock.monotonic() - (age if age >= 0 else 2 * LATE_SECONDS)
@@ -105,7 +110,7 @@ class SensorWatch:
         if error is None:
             return 0.0, 0.0
         own = error - self._consensus
-        return error, round(own) if is_astray(own) else 0.0
+        return error, round(own) if abs(own) > clock.ASTRAY else 0.0
 
     def reports(self, diagnose: Callable[[str, str], Diagnosis]) -> list[SensorHealth]:
         """A report on each sensor that has changed, or whose last report is old."""
@@ -113,7 +118,7 @@ class SensorWatch:
         if now - self._looked < len(self._sensors) / _SENSORS_PER_SECOND:
             return []
         self._looked = now
-        self._consensus = consensus(e for s in self._sensors.values() if (e := s.clock.error) is not None)
+        self._compare_clocks()
         stale = [(s.diagnosed, key) for key, s in self._sensors.items() if s.heard and s.heard > s.diagnosed]
         for _, key in sorted(stale)[:_DIAGNOSES_PER_CALL]:
             self._sensors[key].diagnosis, self._sensors[key].diagnosed = diagnose(*key), now
@@ -121,7 +126,7 @@ class SensorWatch:
         for (building, name), sensor in self._sensors.items():
             state, faults = _state(sensor, now), _faults(sensor, now)
             error = sensor.clock.error
-            stepped = is_astray((error or 0.0) - (sensor.error or 0.0))
+            stepped = error is not None and (sensor.error is None or abs(error - sensor.error) > clock.ASTRAY)
             if (
                 (state, faults) != (sensor.state, sensor.faults)
                 or stepped
@@ -151,6 +156,18 @@ class SensorWatch:
                     )
                 )
         return reports
+
+    def _compare_clocks(self) -> None:
+        """Each building has one vote, and what was agreed before a restart has one until two have voted."""
+        votes = {
+            building: error
+            for (building, _), sensor in self._sensors.items()
+            if sensor.clock.remembered is None and (error := sensor.clock.error) is not None
+        }
+        if votes:
+            self._consensus = clock.consensus([*votes.values(), *[self._remembered] * (len(votes) < 2)])
+        for sensor in self._sensors.values():
+            sensor.clock.follow(self._consensus)
 
     def arrivals(self) -> list[tuple[tuple[str, str], float, float]]:
         """Each sensor that has been heard, when that last was, and the time of that message's last sample."""
