@@ -5,6 +5,7 @@ import hashlib
 import msgspec
 
 from shm.config.settings import Settings
+from shm.history.earthquakes import SEPARATION
 from shm.history.sightings import is_strong
 from shm.results.assessment import Assessment
 from shm.results.damage import URGENCY, Damage
@@ -37,6 +38,8 @@ def alerts_for(
         key, lowest = recipient.key, recipient.min_damage
         if key not in told and any(old.damage == new.damage and reaches(old, lowest) for old in earlier):
             continue  # the recipient was added after the event, and this revision changes nothing
+        if new.missed and new.withdrawn and _superseded(new, standing, lowest):
+            continue
         if why := _reason(new, lowest, told.get(key)):
             delivery = Delivery(
                 delivery_id(key, new.id, new.revision, new.status, new.damage),
@@ -64,6 +67,16 @@ def reaches(assessment: StoredAssessment, lowest: Damage) -> bool:
     """Unknown stands between slight and moderate, and after strong shaking it counts as moderate."""
     level = "moderate" if assessment.damage == "unknown" and is_strong(assessment) else assessment.damage
     return not assessment.withdrawn and URGENCY.index(level) >= URGENCY.index(lowest)
+
+
+def _superseded(miss: StoredAssessment, standing: Standing | None, lowest: Damage) -> bool:
+    """Whether the record that replaces a miss has alerted, so that the last word must not be "lowered"."""
+    return bool(
+        standing
+        and standing.started
+        and abs(standing.started - miss.start) <= SEPARATION
+        and URGENCY.index(standing.damage) >= URGENCY.index(lowest)
+    )
 
 
 def _reason(new: StoredAssessment, lowest: Damage, told: Delivery | None) -> Reason | None:

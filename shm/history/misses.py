@@ -4,7 +4,8 @@ Once one building has shaken hard, every other one nearby must account for that 
 covers it and is of a like size, or with a working sensor and a good reason to have felt nothing.
 """
 
-from collections import defaultdict
+from bisect import bisect_left, bisect_right
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -29,6 +30,7 @@ _DEAF_IN_DISTRICT, _DEAF_IN_TOWN = 10, 40  # times less PGV than the others, whi
 _WAVE_SPEED = 3.0  # km/s
 _OUTVOTING = 3  # calm buildings, against which a single shaken one is not believed
 _SAME_SHOCK = timedelta(seconds=20)  # between one building's peak and the next
+_AT_ONCE = timedelta(seconds=10)  # between two buildings' starts
 _EARLY = timedelta(seconds=30)  # before its start, that an event's waveform covers
 _PLACEHOLDER = timedelta(seconds=0.5)  # off the whole second, at which the building's own event may begin
 
@@ -116,7 +118,17 @@ _ORDER: tuple[Account, ...] = ("recorded", "calm", "missed")
 
 def _shocks(sightings: Sequence[Sighting], own: dict[str, list[Sighting]]) -> Iterator[Shock]:
     groups: list[list[Sighting]] = []
-    for sighting in sorted((s for s in sightings if s.strong), key=_peak):
+    # Alone, a record that may be its sensor's fault proves nothing. Two at once are no coincidence.
+    doubtful = [
+        s for s in sightings if s.seen == "missed" and s.alarming and not (s.strong or is_placeholder(s))
+    ]
+    times = sorted(s.time for s in doubtful)
+    paired = [
+        s
+        for s in doubtful
+        if bisect_right(times, s.time + _AT_ONCE) - bisect_left(times, s.time - _AT_ONCE) > 1
+    ]
+    for sighting in sorted([*paired, *(s for s in sightings if s.strong)], key=_peak):
         if not groups or _peak(sighting) - _peak(groups[-1][-1]) > _SAME_SHOCK:
             groups.append([])
         groups[-1].append(sighting)
@@ -133,7 +145,7 @@ def _roll_call(
     stayed_calm: Callable[[BuildingSettings, datetime], bool],
 ) -> Iterator[Finding]:
     witnesses = {witness.building for witness in shock.witnesses}
-    answers = []
+    answers, called = [], {building.id for building in buildings}
     for building in buildings:
         near = (s for s in own[building.id] if is_placeholder(s) and abs(s.time - shock.start) <= SEPARATION)
         old = next(near, None)
@@ -143,17 +155,20 @@ def _roll_call(
         calm = bool(old and old.seen == "sound") or stayed_calm(building, shock.peak)
         if answer := _answer(shock, building, own[building.id], calm):
             answers.append((building, old, answer))
-    quiet = sum(answer in ("too_calm", "too_weak") for _, _, answer in answers)
-    shaken = len(witnesses) + sum(a == "recorded" and b.id not in witnesses for b, _, a in answers)
+    votes = Counter(answer for _, _, answer in answers)
+    quiet, shaken = votes["too_calm"] + votes["too_weak"], votes["recorded"] + len(witnesses - called)
+    # Calm buildings show one shaken sensor to be at fault, unless another felt something too.
+    slight = shock.witnesses[0].seen != "sound" and shock.witnesses[0].pgv is not None
+    contradicted = votes["too_calm"] >= _OUTVOTING or (slight and votes["calm_in_town"])
+    unfounded = shaken == 1 and contradicted and not votes["too_weak"]
     for building, old, answer in answers:
-        # Many calm buildings show one shaken sensor to be at fault, or, without coordinates, far away.
-        excused = quiet >= _OUTVOTING and (
-            shaken == 1 or (answer != "absent" and building.latitude is None and quiet > shaken)
-        )
+        # Many quiet buildings are not all deaf. Without coordinates they may be far away.
+        apart = shaken == 1 or (building.latitude is None and quiet > shaken)
+        excused = unfounded or (answer != "absent" and quiet >= _OUTVOTING and apart)
         account: Account = "missed"
-        if answer == "recorded" or (excused and answer != "too_calm"):
+        if answer == "recorded" or (excused and answer in ("absent", "too_weak")):
             account = "recorded"
-        elif answer == "calm" or excused:
+        elif answer in ("calm", "calm_in_town") or excused:
             account = "calm"
         yield Finding(building, shock, account, old)
 
@@ -172,11 +187,11 @@ def _answer(shock: Shock, building: BuildingSettings, own: Sequence[Sighting], c
         late = travel + (SEPARATION if cut_off else timedelta())
         covers = event.time - _EARLY - travel <= shock.peak <= (event.until or event.time) + late
         if covers or shock.is_shifted(event):
-            if event.alarming or (event.seen == "sound" and (event.pgv or 0.0) >= least):
+            if (event.pgv or 0.0) >= least if event.seen == "sound" else event.alarming:
                 return "recorded"
             answer = "too_weak" if event.seen == "sound" else answer
     if answer == "absent" and calm:
-        return "too_calm" if least else "calm"
+        return "too_calm" if least else "calm" if nearest > _TOWN else "calm_in_town"
     return answer
 
 

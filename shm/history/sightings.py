@@ -20,6 +20,7 @@ STRONG_PGV = 0.05  # m/s
 STRONG_PGA_BEFORE_SILENCE = 0.08
 
 _UNMEASURED = {"missed", "missed_at_base", "no_base_motion", "dislodged", "moved"}
+_INFLATING = {"frozen", "dislodged", "not_level"}  # a step in the acceleration gives a false velocity
 _BLIND = {"missed_at_base", "no_base_motion", "wrong_unit", *VOIDING}
 
 
@@ -55,7 +56,7 @@ def sighting_of(
         event.id,
         until=(event.end or event.start) - shift,
         peak=max(event.start, _peak_time(waveform) or event.start) - shift,
-        pgv=event.ground.pgv,
+        pgv=event.ground.pgv if measured and codes.isdisjoint(_INFLATING) else None,
         strong=alarming and measured and not event.withdrawn,
         alarming=alarming,
         latitude=building.latitude,

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from shm.motion.quality import held
 from shm.motion.record import Array, Component
 from shm.motion.resting import resting_faults
 from shm.motion.units import GRAVITY
@@ -44,10 +45,15 @@ class Motion:
     """Before and after it was moved."""
     mere_step: bool = False
     """It jumped to another value and did nothing else."""
+    leant: bool = False
+    """Its vertical lost gravity as it does in leaning over."""
+    carried: bool = False
+    """It leant over and then stood as before, which a dislodged sensor does not."""
 
 
 def outline(channels: Sequence[Component], *, unfinished: bool = False) -> Motion:
     """Of one sensor's raw channels. While ``unfinished``, a turn counts from its first moment."""
+    channels = [_without_holds(c) for c in channels]
     origin, cells = _cells(channels)
     upward = np.array([c.vertical for c in channels])
     cells /= _gain(np.median(cells[:, :_CELLS], axis=1), upward)
@@ -65,6 +71,7 @@ def outline(channels: Sequence[Component], *, unfinished: bool = False) -> Motio
     away = np.linalg.norm(slow - rest, axis=0)
     one_sided = np.linalg.norm((slow - rest).sum(axis=1)) > _ONE_SIDED * away.sum()
     rocked = _lost_gravity(cells[:, swing > least], rest, upward)
+    found = replace(found, leant=rocked, carried=rocked and bool(away[-1] < _UNDER_WAY * away.max()))
     if rocked and 0 < found.shaking < LASTING:  # too quick for the slow signal to follow
         seconds = np.flatnonzero(shaking)
         return replace(found, moved=(origin + seconds[0], origin + seconds[-1] + 1))
@@ -103,6 +110,12 @@ def _cells(channels: Sequence[Component]) -> tuple[float, Array]:
         nearest = known[np.minimum(np.searchsorted(known, np.arange(size)), known.size - 1)]
         rows.append((sums[nearest] / counts[nearest]).round(7))
     return origin, np.array(rows)
+
+
+def _without_holds(channel: Component) -> Component:
+    """A sensor that hangs would seem to have been turned."""
+    hung = held(channel.acceleration, channel.dt, 1.0)
+    return replace(channel, acceleration=np.where(hung, np.nan, channel.acceleration))
 
 
 def _gain(rest: Array, upward: NDArray[np.bool_]) -> float:

@@ -1,10 +1,11 @@
 """Faults that a channel's own samples reveal."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from shm.caveats import Caveat, caveat
 from shm.motion.conditioning import LONGEST_BRIDGE
@@ -53,12 +54,17 @@ def check_mounting(channels: Sequence[Component]) -> list[Caveat]:
     raw = [c for c in channels if not c.processed and not np.isnan(c.acceleration).all()]
     if not raw:
         return []
-    rests = [
-        (c.vertical, float(np.nanmedian(c.acceleration[:: 1 + c.acceleration.size // 2000]))) for c in raw
-    ]
-    horizontals = [rest for vertical, rest in rests if not vertical]
-    upward = next((rest for vertical, rest in rests if vertical), None)
-    return resting_faults(raw[0].sensor or "The sensor", horizontals, upward, live=raw[0].sensor is not None)
+    label, live = raw[0].sensor or "The sensor", raw[0].sensor is not None
+
+    def faults(part: Callable[[Array, float], Array]) -> list[Caveat]:
+        rests = [(c, float(np.median(part(c.acceleration[~np.isnan(c.acceleration)], c.dt)))) for c in raw]
+        upward = next((rest for c, rest in rests if c.vertical), None)
+        return resting_faults(label, [rest for c, rest in rests if not c.vertical], upward, live=live)
+
+    # A small gravity is only known while it is upright, and the shaking may tip the sensor over.
+    opening = faults(lambda samples, dt: samples[: math.ceil(_END_SECONDS / dt)]) if live else []
+    small = [item for item in opening if item.code == "wrong_unit"]
+    return faults(lambda samples, _: samples[:: 1 + samples.size // 2000]) or small
 
 
 def clipping_level(samples: Array) -> float | None:
@@ -114,9 +120,24 @@ def _froze(samples: Array, dt: float) -> bool:
 
 
 def _stayed_frozen(samples: Array, dt: float) -> bool:
-    """Whether a channel shows noise in its first seconds, and one constant value in its last."""
-    count = round(_END_SECONDS / dt)
-    return np.unique(samples[:count]).size > 10 and bool(np.ptp(samples[-count:]) == 0)
+    """Whether a channel shows noise in its first seconds, and later one constant value for as long."""
+    return bool(held(samples, dt, _END_SECONDS).any())
+
+
+def held(samples: Array, dt: float, seconds: float) -> NDArray[np.bool_]:
+    """Where a channel that begins with noise repeats one value for so long, or its last second of motion."""
+    found, second = np.zeros(samples.size, bool), round(1 / dt)
+    if np.unique(samples[: round(_END_SECONDS / dt)]).size > 10:
+        looping = (
+            np.append(np.zeros(second, bool), samples[second:] == samples[:-second]) if second > 1 else found
+        )
+        for first, stop in stretches(looping) if looping.sum() >= _END_SECONDS * second else ():
+            long = first > _END_SECONDS * second and stop - first >= _END_SECONDS * second
+            found[first:stop] = long and np.ptp(samples[first:stop]) > LEAST_MOTION
+        changes = np.flatnonzero(np.diff(samples, prepend=np.inf, append=np.inf))
+        for index in np.flatnonzero(np.diff(changes) >= round(seconds / dt)):
+            found[changes[index] + 1 : changes[index + 1]] = True
+    return found
 
 
 def still_beside(component: Component, other: Component) -> list[Caveat]:

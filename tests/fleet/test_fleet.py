@@ -8,8 +8,11 @@ from shm.monitor.detection import timeline
 from shm.monitor.health.roll_call import RollCall
 from tests.fleet.checks import wrongs
 
+# Each of these holds a rare meeting of faults.
+RARE = 43, 99, 108, 164, 275, 319, 396, 402, 555
 
-@pytest.mark.parametrize("seed", range(40))
+
+@pytest.mark.parametrize("seed", [*range(31), *RARE])
 def test_the_service_agrees_with_the_truth(seed):
     assert wrongs(seed)[0] == [], f"seed {seed}"
 

@@ -147,3 +147,24 @@ def test_the_misses_of_the_first_release_are_found_without_an_alert(tmp_path, mo
             levels = {name: site.row(name).damage for name in ("off", "inspected", "new")}
             assert levels == {"off": "unknown", "inspected": "none", "new": "none"}
             assert site.told("off") == []
+
+
+def test_buildings_that_felt_it_weakly_do_not_outvote_an_earthquake(tmp_path):
+    far = [at(name, 25) for name in "bcd"]
+    with town(tmp_path, at("shaken", 0), at("off", 0.5), *far) as site:
+        site.live({"shaken": STRONG} | dict.fromkeys("bcd", MISSING["loose"])).wait(20)
+        assert [site.row(name).missed for name in ("off", *"bcd")] == [True, False, False, False]
+
+
+def test_one_weak_cut_record_beside_a_calm_building_is_no_earthquake(tmp_path):
+    with town(tmp_path, "bumped", "calm", "off") as site:
+        site.live({"bumped": sensed(calm(40), quake(0.4, 6)[:, :200]), "calm": CALM})
+        assert site.told("bumped")[0] == ("crossed", "unknown") and not site.row("off").missed
+
+
+def test_the_last_word_is_not_lowered_when_the_backlog_shows_damage(tmp_path):
+    with town(tmp_path, "shaken", "b") as site:
+        site.live({"shaken": STRONG, "b": STRONG[:, :2000]}).wait(30)
+        site.send("b", STRONG[:, 2000:], start=20).wait(20)
+        assert site.told("b")[0] == ("crossed", "unknown") and site.told("b")[-1][0] == "final"
+        assert not site.row("b").missed

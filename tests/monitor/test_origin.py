@@ -129,3 +129,48 @@ def test_the_start_of_shaking_is_no_sensor_fault(tmp_path):
         for second in range(75):
             site.live({"a": rows[:, 100 * second : 100 * (second + 1)]})
             assert second < 2 or site.row("a").watch == "online"
+
+
+STRONG = sensed(calm(40), quake(6.0), calm(60))
+ONSET = int(np.argmax(np.abs(STRONG[0] - STRONG[0, 0]) > 1.5))
+
+
+@pytest.mark.parametrize("how", ["for 30 s", "in a loop"])
+@pytest.mark.parametrize("later", [0, 37, 120])
+def test_a_sensor_that_hangs_in_an_earthquake_does_not_erase_it(tmp_path, how, later):
+    rows, at = STRONG.copy(), ONSET + later
+    if how == "for 30 s":
+        rows[:, at : at + 3000] = rows[:, at - 1, None]
+    else:
+        rows[:, at:] = np.tile(rows[:, at - 100 : at], 100)[:, : rows.shape[1] - at]
+    with town(tmp_path, "a") as site:
+        site.live({"a": rows})
+        assert site.row("a").lower_bound and site.told("a")[0][0] == "crossed"
+
+
+def knocked_over():
+    return turned(STRONG, np.clip((np.arange(STRONG.shape[1]) - ONSET) * 2, 0, 90))[:, : ONSET + 400]
+
+
+def test_a_deaf_roof_does_not_erase_a_base_that_was_knocked_over_and_cut_off(tmp_path):
+    with town(tmp_path, ROOF) as site:
+        site.live({"a": knocked_over(), ("a", "roof"): STILL})
+        assert site.told("a") == [("crossed", "unknown")]
+
+
+def test_two_sensors_knocked_over_at_once_are_an_earthquake(tmp_path):
+    with town(tmp_path, "a", "b", "off") as site:
+        site.live({"a": knocked_over(), "b": knocked_over()}).wait(60)
+        assert site.row("off").missed
+
+
+def test_a_triggered_sensor_that_is_cut_off_in_its_first_second_alerts(tmp_path):
+    with town(tmp_path, {"id": "a", "sensors": [{"id": "base", "triggered": True}]}) as site:
+        site.live({"a": STRONG[:, ONSET : ONSET + 100]}).wait(30)
+        assert site.told("a")[0] == ("crossed", "unknown")
+
+
+def test_a_deaf_base_under_a_shaking_roof_is_not_safe(tmp_path):
+    with town(tmp_path, ROOF) as site:
+        site.live({"a": sensed(calm(40), quake(0.04), calm(60)), ("a", "roof"): STRONG}).wait(15)
+        assert site.row("a").lower_bound and site.told("a")

@@ -22,14 +22,13 @@ _NOTICEABLE = 0.2  # m/s²; another sensor need not feel less
 def origin_of(motion: Motion, ask: Still) -> Origin:
     """Of a whole record."""
     still = _still(motion, ask)
+    if still and motion.carried and (motion.shaking_besides if motion.moved else motion.shaking) >= LASTING:
+        return "unconfirmed"
     if motion.moved and _shook_besides(motion, still):
         return "dislodged"
     if motion.moved:
-        return (
-            "sensor"
-            if still or motion.mere_step or (motion.settled and motion.shaking < LASTING)
-            else "moved"
-        )
+        over = motion.settled and (still or motion.shaking < LASTING)
+        return "sensor" if over or still > 1 or motion.mere_step else "moved"
     # One still sensor may be the faulty one, so it only outweighs shaking that is unlike an earthquake.
     if not still or (still == 1 and (motion.shaking >= LASTING or not motion.settled)):
         return "ground"
@@ -42,8 +41,9 @@ def early_origin(channels: Sequence[Component], ask: Still) -> Origin | None:
     still = _still(motion, ask)
     if motion.moved:
         lasted = max((c.start or 0.0) + c.duration for c in channels) - motion.moved[0]
-        return "dislodged" if lasted > _BRIEF / 2 and _shook_besides(motion, still) else None
-    if not still or (still == 1 and motion.shaking >= LASTING):
+        shook = lasted > _BRIEF / 2 and _shook_besides(motion, still)
+        return None if not shook else "unconfirmed" if still else "dislodged"
+    if not still or (still == 1 and motion.shaking >= LASTING and not motion.leant):
         return "ground"
     return "unconfirmed" if motion.shaking >= LASTING else None
 

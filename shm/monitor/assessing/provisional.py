@@ -31,6 +31,7 @@ REPORT_SECONDS = 5.0  # of sample time between reports that change no level
 _VELOCITY_METER = (np.array([20.0]), 0.707)
 _CALM = LEAST_MOTION / 2  # m/s², to either side
 _DOUBT_SECONDS = 0.25  # of samples between looks at motion that may be the sensor's own
+_LOOPING = 4  # messages in motion that repeat the one before, as a hung sensor sends them
 _PAIRING_SECONDS = 10.0  # that one axis of a turned sensor waits for the other
 
 
@@ -42,7 +43,8 @@ class _Axis:
         self.rest = float(np.median(np.concatenate([chunk.samples[row] for chunk in chunks])))
         self.until, self.rate = chunks[0].t, chunks[0].rate
         self.missing = self.peak = 0.0
-        self.spikes = 0
+        self.spikes = self.repeats = 0
+        self._last = chunks[0].samples[row, :0]
         self.clipped: float | None = None
         self.lowest = self.highest = 0.0
         self.opening = float(np.ptp(np.concatenate([c.samples[row] for c in chunks])[: round(self.rate)]))
@@ -59,7 +61,12 @@ class _Axis:
                 moving = max(np.abs(pieces[-1]).max(initial=0), float(np.ptp(chunk.samples[self._row])) / 2)
                 self.missing += gap if gap > LONGEST_CALM_GAP or moving > _CALM else 0.0
                 pieces.append(np.zeros(round(gap * chunk.rate)))
-            pieces.append(chunk.samples[self._row].astype(np.float64) - self.rest)
+            own = chunk.samples[self._row]
+            self.repeats += (
+                np.array_equal(own, self._last) and 0 < 4 * self.opening < np.ptp(own) > LEAST_MOTION
+            )
+            self._last = own
+            pieces.append(own.astype(np.float64) - self.rest)
             self.until, self.rate = chunk.end, chunk.rate
         samples, spikes = without_spikes(np.concatenate(pieces))
         fresh, self._tail = samples[self._tail.size :], samples[-2 * CONTEXT :]
@@ -149,6 +156,8 @@ class RunningAssessment:
             return None
         heard = list(channels(self._chunks, 0, self._start, now))
         origin = early_origin(heard, self._ask) if heard else None
+        if origin is None and any(fault.code == "frozen" for fault in faults):
+            origin = "moved"  # no more evidence will come
         if origin is None:
             self._doubted = now
             return None
@@ -194,6 +203,8 @@ class RunningAssessment:
             label = f"{sensor.id}/{name}"
             if axis.missing:
                 found.append(caveat("gap", channel=label, seconds=axis.missing))
+            if axis.repeats >= _LOOPING:
+                found.append(caveat("frozen", channel=label))
             if axis.spikes:
                 found.append(caveat("spike", channel=label, count=axis.spikes))
             if axis.lowest == axis.highest:

@@ -138,7 +138,9 @@ class EventWindow:
             yield caveat("gap", channel=self.lead, seconds=self._blind)
         for timeline, spell in self.spells.items():
             sensor, buffer = timeline.lane[0], self.buffers[timeline.lane]
-            if spell.end is None and buffer.end < timeline.buffer.end + 1:
+            beyond = timeline.buffer.end + 1
+            goes_on = any(c.end >= beyond and c.t <= max(beyond, self.end) for c in buffer.chunks)
+            if spell.end is None and not goes_on:
                 if spell.calm_seconds < _SURELY_CALM:
                     yield caveat("cut_short", channel=sensor)
                 elif spell.calm_seconds < self._settings.quiet // 2:

@@ -12,11 +12,13 @@ from shm.monitor.streams.channels import channels
 from shm.monitor.streams.chunk import Chunk
 from shm.monitor.streams.orientation import turned
 from shm.motion import quality
-from shm.motion.record import Component, Record
+from shm.motion.record import Array, Component, Record
 from shm.motion.spikes import without_spikes
 from shm.motion.timing import RATE_ERROR
 
 _CLOCK_NOISE = 1.1  # s
+_MOST_AMPLIFICATION = 50  # of the base's acceleration, which no resonance reaches
+_VIOLENT, _SUSTAINED = 1.0, 3.0  # m/s², and the seconds above half of that
 _RAGGED_ENDS = 10.0  # s; axes sent in long messages of their own do not stop together
 
 
@@ -37,7 +39,7 @@ def to_record(event: EventSamples) -> Record:
             own["x"], own["y"] = turned(own["x"], own["y"], sensor.azimuth)
         components += own.values()
     base = Record(tuple(components)).horizontals().values()
-    caveats = [*event.caveats, *_partial_axes(base, event)]
+    caveats = [*event.caveats, *_partial_axes(base, event), *_deaf_base(base, components)]
     return Record(tuple(components), (*caveats, *(fault for found in faults.values() for fault in found)))
 
 
@@ -71,3 +73,14 @@ def _partial_axes(base: Iterable[Component], event: EventSamples) -> Iterator[Ca
             yield caveat("cut_short", channel=label)
         if start > max(event.identity.start.timestamp(), min(first for first, _ in spans.values()) + 1):
             yield caveat("late_start", channel=label)
+
+
+def _deaf_base(base: Iterable[Component], components: list[Component]) -> Iterator[Caveat]:
+    def swing(channel: Component) -> Array:
+        return np.abs(np.nan_to_num(channel.acceleration - np.nanmedian(channel.acceleration)))
+
+    upper = [c for c in components if c.floor and not c.vertical]
+    felt = max((float(swing(c).max()) for c in base), default=0.0) if upper else 0.0
+    for channel in upper if felt else ():
+        if (swing(channel) > max(_VIOLENT, _MOST_AMPLIFICATION * felt) / 2).sum() * channel.dt >= _SUSTAINED:
+            yield caveat("missed_at_base", channel=channel.sensor or channel.label)
