@@ -4,6 +4,7 @@ Every number is SI: m, m/s, m/s², s, and drift as a ratio.
 """
 
 from shm.assessment.capacity import Capacity, Curve, Onset, Point, capacity_curve
+from shm.assessment.learning import learn
 from shm.assessment.reduction import ReductionModel
 from shm.assessment.validation import Comparison, Validation, validate
 from shm.assessment.verdict import assess
@@ -25,6 +26,7 @@ from shm.results.assessment import (
     Range,
 )
 from shm.results.damage import DamageScale
+from shm.results.learning import Learnt
 from shm.structures.elastoplastic import force_reduction
 from shm.structures.rc.building import EquivalentSystem, RcBuilding
 from shm.structures.rc.methods import DirectionMethods, Estimate, Methods, compare_methods
@@ -51,6 +53,7 @@ __all__ = [
     "Ground",
     "InputError",
     "Interval",
+    "Learnt",
     "Measured",
     "MeasuredFloor",
     "MeasuredSpan",
@@ -74,6 +77,7 @@ __all__ = [
     "capacity_curve",
     "compare_methods",
     "force_reduction",
+    "learn",
     "modes",
     "read_record",
     "response_spectrum",

@@ -109,10 +109,14 @@ INFORMING = {
         "The displacement of {channel} against {other} is withheld: "
         "their clocks seem to differ by {seconds:.2f} s or more."
     ),
-    "measured_doubtful": "The measurement of direction {direction} does not overrule the models: {reason}.",
+    "measured_doubtful": "The measurement of direction {direction} can only raise the level: {reason}.",
     "measured_disagrees": (
         "Direction {direction} measures as {measured}, but is modelled as {modelled}; "
-        "check the sensors and the building's data."
+        "check the building's strength, and then the sensors."
+    ),
+    "strength_doubted": (
+        "Direction {direction} moved {ratio:.2g} times as far as its models, and its sensors are sound; "
+        "check the configured strength."
     ),
     "too_long": "The shaking had not ended after {seconds:.0f} s, so the event was closed.",
 }

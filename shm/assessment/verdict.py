@@ -7,11 +7,12 @@ import msgspec
 import numpy as np
 
 from shm.arguments import instance
-from shm.assessment import ranges
 from shm.assessment.conclusion import conclude
 from shm.assessment.directions import assess_direction, formula_under
+from shm.assessment.final import Case, distributions, left_by
 from shm.assessment.ground import measure_ground
-from shm.assessment.measured.drift import with_measurement
+from shm.assessment.learning import lesson_of
+from shm.assessment.measured.drift import measure
 from shm.assessment.measured.periods import measure_periods
 from shm.caveats import Caveat, caveat
 from shm.motion.base import BaseMotion, base_motion
@@ -19,13 +20,17 @@ from shm.motion.intensity import peak_acceleration
 from shm.motion.record import DIRECTIONS, Array, Record
 from shm.results.assessment import Assessment
 from shm.results.damage import DamageScale, chosen_scale
+from shm.results.learning import Learnt
+from shm.structures.parameters import checked_direction
 from shm.structures.protocol import Building
 from shm.structures.registry import structure_of
 from shm.structures.simulation import simulate
-from shm.structures.uncertainty import Uncertainty, draws
+from shm.structures.uncertainty import Uncertainty
 
 Excursions = Mapping[str, Array]
-"""The largest drifts so far, by direction: first of the building as configured, then of each member."""
+"""The largest drifts so far, by direction, of the building as configured and of each member."""
+
+_MEMBERS = "/members"
 
 # How much stronger than the recorded horizontal component an unrecorded one is allowed to have been.
 _UNRECORDED_MARGIN = 2.0
@@ -37,12 +42,17 @@ def assess(
     building: Building,
     thresholds: DamageScale | str | None = None,
     uncertainty: Uncertainty | None = None,
+    learnt: Mapping[str, Learnt] | None = None,
 ) -> Assessment:
-    """The final assessment of a building that no earlier earthquake has weakened."""
+    """The final assessment of a building that no earthquake has weakened. ``learn`` gives ``learnt``."""
     instance("record", record, Record)
     scale = chosen_scale(thresholds, structure_of(building).thresholds)
     known = Uncertainty() if uncertainty is None else instance("uncertainty", uncertainty, Uncertainty)
-    return assess_after(record, building, scale, known, {})[0]
+    for name, own in (
+        {} if learnt is None else instance("learnt", learnt, dict, "what shm.learn returns")
+    ).items():
+        instance(f"learnt[{checked_direction(name)!r}]", own, Learnt)
+    return assess_after(record, building, scale, known, {}, learnt=learnt)[0]
 
 
 def assess_after(
@@ -52,32 +62,47 @@ def assess_after(
     uncertainty: Uncertainty,
     past: Excursions,
     base: BaseMotion | None = None,
+    learnt: Mapping[str, Learnt] | None = None,
 ) -> tuple[Assessment, Excursions]:
     """As ``assess``, starting from the excursions of earlier events. Also returns those that it leaves."""
     base = base or base_motion(record)
-    caveats = [*base.caveats]
-    directions, levels, left = [], [], dict(past)
+    caveats, directions, left = [*base.caveats], [], dict(past)
     for name, motion in base.directions.items():
-        before = past.get(name)
+        before, known = past.get(name), (learnt or {}).get(name)
         own = simulate(building, name, motion, past=None if before is None else before[:1])
-        members = simulate(building, name, motion, draws(uncertainty), None if before is None else before[1:])
-        left[name] = np.concatenate((own.excursions, members.excursions))
-        levels.append(ranges.member_levels(members, scale))
-        direction = assess_direction(building, name, motion, scale, own)
         periods, changes = measure_periods(record, building, name)
-        caveats += changes
-        direction = replace(direction, periods=periods, range=ranges.ensemble_range(members, scale))
-        direction, withheld = with_measurement(direction, record, building, scale)
-        directions.append(direction)
-        caveats += [*structure_of(building).range_caveats(direction), *withheld]
-        if before is not None and before[0].max() >= scale.slight:
+        direction = replace(
+            assess_direction(building, name, motion, scale, own), periods=periods, learnt=known
+        )
+        measurement, withheld = measure(direction, record, building, scale)
+        case = Case(building, name, motion, scale, uncertainty, _members_past(past, name), known)
+        prior, found, doubts = distributions(case, measurement)
+        direction = replace(
+            direction,
+            measured=measurement.measured if measurement else None,
+            range=found.range(scale, building.storeys),
+            ensemble=None if found is prior else prior.range(scale, building.storeys),
+        )
+        caveats += [*changes, *structure_of(building).range_caveats(direction), *withheld, *doubts]
+        damaged = case.past is not None and np.median(case.past.max(axis=1)) >= scale.slight
+        if damaged or (before is not None and before[0].max() >= scale.slight):
             caveats.append(caveat("weakened", direction=name))
+        directions.append(
+            direction if damaged else replace(direction, lesson=lesson_of(direction, building.storey_heights))
+        )
+        left[name] = own.excursions
+        if (drifts := left_by(found, prior, case.past)) is not None:
+            left[name + _MEMBERS] = drifts[:, :, None]
     caveats += _unrecorded_direction(building, base, scale)
-    measured = any(direction.measured and direction.measured.sound for direction in directions)
-    together = ranges.shares(np.max(levels, axis=0)) if levels and not measured else None
     ground = measure_ground(list(base.directions.values()), base.verticals)
-    assessment = conclude(directions, ground, caveats, scale, together)
+    assessment = conclude(directions, ground, caveats, scale)
     return replace(assessment, start=record.start, parameters=describe(building, uncertainty)), left
+
+
+def _members_past(past: Excursions, name: str) -> Array | None:
+    """Release 0.1 kept the members' excursions after the configured building's."""
+    rows = past.get(name + _MEMBERS, past[name][1:] if name in past else None)
+    return None if rows is None or not len(rows) else np.asarray(rows.max(axis=2))
 
 
 def describe(building: Building, uncertainty: Uncertainty) -> dict[str, object]:

@@ -62,7 +62,9 @@ def choose_building(
 ) -> ChosenBuilding:
     """The building that the options describe, either by its ``values`` or by its entry in shm.toml."""
     given = {
-        name: _value(name, text) for name, text in values.items() if text is not None and text is not False
+        name: _value(name, text)
+        for name, text in values.items()
+        if text is not None and (text is not False or parameters()[name].choices)
     }
     scale = None if damage_thresholds is None else _scale(damage_thresholds)
     if config is not None:
@@ -78,7 +80,8 @@ def choose_building(
         model = make_building(DEFAULT_STRUCTURE if structure is None else structure, given)
         return ChosenBuilding(None, model, scale or structure_of(model).thresholds, Uncertainty())
     except InputError as error:
-        keys = r"^storeys|^structure|\b[a-z]+_[a-z]+\b"  # the message names fields; the user typed flags
+        # The message names fields, and the user typed flags.
+        keys = r"^storeys|^structure|^year|^country|\b[a-z]+_[a-z]+\b"
         raise InputError(re.sub(keys, lambda key: _flag(key[0]), str(error))) from None
 
 
@@ -90,9 +93,11 @@ def takes_building(command: Command) -> Command:
 
 
 def _option(own: StructureParameter) -> Parameter:
-    option = typer.Option(_flag(own.name), metavar=own.metavar or None, help=own.help)
-    kind = {"flag": bool, "whole": int | None}.get(own.form, str | None)
-    default = False if own.form == "flag" else None
+    either = own.form == "flag" and bool(own.choices)
+    names = _flag(own.name) + f"/{_flag('no_' + own.name)}" * either
+    option = typer.Option(names, metavar=own.metavar or None, help=own.help)
+    kind = {"flag": bool | None if either else bool, "whole": int | None}.get(own.form, str | None)
+    default = False if own.form == "flag" and not either else None
     return Parameter(own.name, Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, option])
 
 

@@ -88,6 +88,14 @@ class BuildingSettings(_Described):
         with errors_at("uncertainty"):
             return Uncertainty(**self.uncertainty.model_dump(exclude_none=True))
 
+    def in_country(self, country: str | None) -> Self:
+        """With this country, if its structure takes one and it names none."""
+        if country is None or getattr(self.model, "country", "") is not None:
+            return self
+        copy = self.model_copy(update={"country": country})
+        vars(copy).pop("model")
+        return copy
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         storeys, _, _ = self.model.storeys, self.scale, self.spread  # building them runs their own checks

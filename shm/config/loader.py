@@ -35,6 +35,7 @@ def load_with_ignored_columns(path: str | os.PathLike[str]) -> tuple[Settings, t
         return settings, ()
     sheet = _beside(file, settings.buildings_csv)
     more, ignored = read_buildings(sheet, settings.buildings)
+    more = [building.in_country(settings.country) for building in more]
     with errors_at(file):
         check_recipients(settings.alerts, [*settings.buildings, *more])
     update = {"buildings_csv": sheet, "buildings": [*settings.buildings, *more]}

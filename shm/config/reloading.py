@@ -11,6 +11,7 @@ _LIVE = {
     "ambient",
     "buildings",
     "buildings_csv",
+    "country",
     "http.public_url",
     "retention.journal_hours",
     "retention.journal_megabytes",

@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Self
 from urllib.parse import urlsplit
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from shm.config.alerts import AlertSettings, check_recipients
 from shm.config.buildings import BuildingSettings, require_distinct
 from shm.config.section import Id, Section
 from shm.errors import InputError
+from shm.structures.era import Country
 
 LOOPBACK_OF = {"0.0.0.0": "127.0.0.1", "": "127.0.0.1", "::": "::1"}
 """The loopback address for each host that means "listen on every address"."""
@@ -144,6 +145,8 @@ class Settings(Section):
     trigger: TriggerSettings = TriggerSettings()
     ambient: AmbientSettings = AmbientSettings()
     retention: RetentionSettings = RetentionSettings()
+    country: Country | None = None
+    """Whose building codes a ``year`` refers to, for the buildings that do not say."""
     buildings_csv: Path | None = Field(default=None, strict=False)
     """A table of more buildings, which loading adds to ``buildings``."""
     buildings: list[BuildingSettings] = Field(default_factory=list)
@@ -164,6 +167,11 @@ class Settings(Section):
             known = ", ".join(list(self.buildings_by_id)[:20]) or "no buildings"
             raise InputError(f"there is no building {building_id!r}; the configuration has {known}")
         return self.buildings_by_id[building_id]
+
+    @field_validator("buildings")
+    @classmethod
+    def _in_country(cls, buildings: list[BuildingSettings], info: ValidationInfo) -> list[BuildingSettings]:
+        return [building.in_country(info.data.get("country")) for building in buildings]
 
     @model_validator(mode="after")
     def _distinct(self) -> Self:

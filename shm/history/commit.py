@@ -14,6 +14,7 @@ from shm.config.settings import Settings
 from shm.history.degradation import degradation_note
 from shm.history.identity import Identity
 from shm.history.inspections import cleared_by, next_mark
+from shm.history.learning import lesson_note
 from shm.history.outcomes import no_lower, unassessed
 from shm.history.period_trend import event_points, trend_after_inspection, with_trend
 from shm.history.retained import retained_after
@@ -155,7 +156,11 @@ class Recorder:
         alert: bool = True,
     ) -> None:
         store, new = self._store, event.assessment
-        notes = [] if new.drill else [*notes, *standing_after(store, new, stored, news)]
+        notes = (
+            []
+            if new.drill
+            else [*notes, *lesson_note(new, stored), *standing_after(store, new, stored, news)]
+        )
         changed = next((note for note in notes if isinstance(note, Standing)), None)
 
         def alerts() -> Sequence[Parcel]:

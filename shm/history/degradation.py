@@ -10,12 +10,12 @@ from shm.store.notes import Degradation, Inspection
 from shm.store.protocol import Store
 
 _RECENT_EVENTS = 20  # the degradation of so many is merged, as a backlog can deliver them out of order
-_CLEARING = ("none", "slight")  # findings that show the models' damage to be absent or repaired
+CLEARING = ("none", "slight")  # findings that show the models' damage to be absent or repaired
 
 
 def degradation_before(store: Store, building: str, start: datetime) -> Excursions:
     inspections = store.notes(Inspection, building, until=start)
-    cleared = next((inspection.time for inspection in inspections if inspection.damage in _CLEARING), None)
+    cleared = next((inspection.time for inspection in inspections if inspection.damage in CLEARING), None)
     merged: dict[str, np.ndarray] = {}
     for note in store.notes(Degradation, building, since=cleared, until=start, limit=_RECENT_EVENTS):
         for name, listed in note.excursions.items():
@@ -29,5 +29,5 @@ def degradation_note(assessment: StoredAssessment, excursions: Excursions) -> li
     """The degradation to store for an event: none for a drill, or for a record too wrong to assess."""
     if not excursions or assessment.drill or assessment.probabilities is None:
         return []
-    listed = {name: values.round(7).tolist() for name, values in excursions.items()}
+    listed = {name: values.round(4 if "/" in name else 7).tolist() for name, values in excursions.items()}
     return [Degradation(assessment.building, assessment.start, listed)]

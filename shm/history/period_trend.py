@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 from functools import reduce
 from statistics import median
 
-from shm.assessment.measured.periods import EVENT_LENGTHENING, contradiction, lengthening
+from shm.assessment.measured.periods import contradiction, explained_lengthening, lengthening
 from shm.caveats import Caveat
 from shm.store.entries import StoredAssessment
 from shm.store.notes import Inspection, Note, Period, PeriodHistory, PeriodTrend
@@ -24,13 +24,13 @@ def event_points(store: Store, event: StoredAssessment) -> list[Period]:
     if event.drill:
         return []
     found = {d.name: d.periods for d in event.directions if d.periods}
-    points = []
+    points, drift = [], max((own.drift for own in found.values() if own.drift), default=None)
     for index, source in enumerate(("before", "during", "after"), 1):
         time = event.start + index * _STEP
         x, y = (getattr(found.get(name), source, None) for name in ("x", "y"))
         stored = event.revision > 1 and store.notes(Period, event.building, since=time, until=time + _STEP)
         if x or y or stored:
-            points.append(Period(event.building, time, source, x, y, event.id))  # type: ignore[arg-type]
+            points.append(Period(event.building, time, source, x, y, event.id, drift))  # type: ignore[arg-type]
     return points
 
 
@@ -69,7 +69,8 @@ def extended(trend: PeriodTrend, point: Period) -> PeriodTrend:
         elif point.source == "before":
             history = replace(history, first_in_events=history.first_in_events or value)
         elif point.source == "after":
-            history = replace(history, first_in_events=history.first_in_events or value, after_events=value)
+            first, drift = history.first_in_events or value, max(history.drift, point.drift or 0.0)
+            history = replace(history, first_in_events=first, after_events=value, drift=drift)
         directions[name] = history
     return replace(trend, until=point.time, directions=directions)
 
@@ -82,7 +83,11 @@ def trend_caveats(trend: PeriodTrend | None, building: Building, limit: float) -
         recent = median(history.recent) if len(history.recent) == RECENT else None
         found += lengthening("ambient_lengthened", name, baseline, recent, limit)
         found += lengthening(
-            "period_lengthened", name, history.first_in_events, history.after_events, EVENT_LENGTHENING
+            "period_lengthened",
+            name,
+            history.first_in_events,
+            history.after_events,
+            explained_lengthening(history.drift),
         )
         found += contradiction(building, name, baseline or history.first_in_events)
     return found

@@ -11,6 +11,7 @@ from shm.errors import InputError
 from shm.history.commit import Outcome, Recorder
 from shm.history.degradation import degradation_before
 from shm.history.identity import Identity
+from shm.history.learning import learnt_before
 from shm.motion.record import Record
 from shm.runtime import clock
 from shm.store.entries import StoredAssessment, is_listed
@@ -20,10 +21,11 @@ from shm.store.protocol import Store, all_events
 def evaluate(
     store: Store, identity: Identity, record: Record, run: Callable[..., Computed] = call
 ) -> Outcome:
-    """A real event starts from the degradation that earlier ones left, and a drill from none."""
+    """A real event starts from what earlier ones left and taught. A drill starts as configured."""
     building = identity.building
     past = {} if identity.drill else degradation_before(store, building.id, identity.start)
-    case = record, building.model, building.scale, building.spread, past
+    learnt = {} if identity.drill else learnt_before(store, building.id, identity.start)
+    case = record, building.model, building.scale, building.spread, past, learnt
     assessment, spectra, left = run(compute, *case)
     return Outcome(assessment, spectra, record, left)
 
@@ -47,7 +49,7 @@ def reassess(settings: Settings, store: Store, recorder: Recorder, event_id: str
 def reassess_later(
     store: Store, recorder: Recorder, identity: Identity, run: Callable[..., Computed]
 ) -> None:
-    """After an event has come out of order, revise the later ones that its damage changes."""
+    """After an event has come out of order, revise the later ones that its damage or its lesson changes."""
     building, since = identity.building, identity.start + clock.TICK
     later = all_events(store, building=building.id, drill=False, since=since)
     for old, (own, outcome) in _again(store, building, later, run):

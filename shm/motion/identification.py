@@ -29,6 +29,8 @@ class Mode:
     period: float
     participation: float
     """The size of the participation function on the floor: about 1.3 for a first mode on the roof."""
+    damping: float
+    """Of critical."""
 
 
 def identify(base: Array, floor: Array, dt: float, shortest: float, longest: float) -> Mode | None:
@@ -63,7 +65,9 @@ def identify(base: Array, floor: Array, dt: float, shortest: float, longest: flo
     # A second mode moves the roof the other way. A small clock offset only turns the phase a little.
     if abs(np.angle(participation)) > _MOST_PHASE or period * _LEAST_CYCLES > base.size * dt:
         return None
-    return Mode(period, abs(participation))
+    dampings = _DAMPINGS[at[1]] * np.geomspace(0.5, 1.6, 13)
+    damping = dampings[fit.over(np.array([period]), dampings)[0].argmin()]
+    return Mode(period, abs(participation), float(damping))
 
 
 class _Fit:

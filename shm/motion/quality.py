@@ -21,6 +21,7 @@ LEAST_MOTION = 0.05  # m/s², peak to peak; less than this damages nothing
 LONGEST_CALM_GAP = 5.0  # s; a gap this short, with calm on both sides, cannot hide an earthquake
 _LEAST_TILT = 0.05  # m/s², or 0.3°
 _END_SECONDS = 3.0
+_OVER = 0.02  # of the range of the shaking
 
 
 def is_flat(component: Component) -> bool:
@@ -121,7 +122,14 @@ def _froze(samples: Array, dt: float) -> bool:
 
 def _stayed_frozen(samples: Array, dt: float) -> bool:
     """Whether a channel shows noise in its first seconds, and later one constant value for as long."""
-    return bool(held(samples, dt, _END_SECONDS).any())
+    return bool(held(_without_padding(samples, dt), dt, _END_SECONDS).any())
+
+
+def _without_padding(samples: Array, dt: float) -> Array:
+    """Zeros that run to the end, once the shaking is well over."""
+    kept = np.trim_zeros(samples, "b")
+    last = kept[-round(2 * LONGEST_CALM_GAP / dt) :]
+    return kept if kept.size and np.ptp(last) < _OVER * np.ptp(kept) else samples
 
 
 def held(samples: Array, dt: float, seconds: float) -> NDArray[np.bool_]:

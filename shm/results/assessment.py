@@ -13,6 +13,7 @@ import numpy as np
 from shm.caveats import Caveat
 from shm.errors import InputError
 from shm.results.damage import Damage, DamageScale
+from shm.results.learning import Learnt
 
 Status = Literal["provisional", "final"]
 Basis = Literal["formula", "time_history", "measured"]
@@ -79,7 +80,7 @@ class Measured:
     drift: float
     damage: Damage
     sound: bool = False
-    """Base and roof were both recorded soundly, so this alone decides the direction's level."""
+    """Base and roof were both recorded soundly, so this may lower the level as well as raise it."""
     floors: tuple[MeasuredFloor, ...] = ()
     spans: tuple[MeasuredSpan, ...] = ()
 
@@ -95,12 +96,19 @@ class Interval:
 
 @dataclass(frozen=True)
 class Range:
-    """What the displacement [m], the drift and the level could be, given all that is not known."""
+    """What the worst storey's drift and the level could be, given all the evidence."""
 
     source: RangeSource
     displacement: Interval
+    """[m]: the roof's if it is measured, and otherwise at the same place as the formula's."""
     drift: Interval
     probabilities: Probabilities
+    roof: Interval | None = None
+    """[m]. A provisional range lacks this and the next two."""
+    storeys: tuple[Interval, ...] = ()
+    """Each storey's drift, from the ground up."""
+    worst_storey: int | None = None
+    """The likeliest to have drifted most, counted from 1."""
 
 
 @dataclass(frozen=True)
@@ -110,6 +118,12 @@ class Periods:
     before: float | None = None
     during: float | None = None
     after: float | None = None
+    damping: float | None = None
+    """Of critical, in the strong part."""
+    drift: float | None = None
+    """About the mean drift that the strong part reached."""
+    participation: float | None = None
+    """The first mode's largest on the floor that was used: about 1.3 on a roof, and less lower down."""
 
 
 @dataclass(frozen=True)
@@ -126,8 +140,12 @@ class Direction:
     """The channel that was taken as this direction's base motion."""
     range: Range | None = None
     ensemble: Range | None = None
-    """The ensemble's range, where a sound measurement has taken its place in ``range``."""
+    """The range before the measurement, where that has updated ``range``."""
     periods: Periods | None = None
+    learnt: Learnt | None = None
+    """What earlier events had shown, and went into ``range``."""
+    lesson: Learnt | None = None
+    """What this event shows."""
 
 
 def answers_of(direction: Direction) -> list[tuple[Basis, Answer | Measured]]:
@@ -148,7 +166,7 @@ class Assessment:
     revision: int = 1
     damage: Damage
     basis: Basis | None
-    """The answer that decided ``damage``."""
+    """The evidence that weighed most."""
     lower_bound: bool = False
     """The data can understate the shaking, so the damage may be worse."""
     probabilities: Probabilities | None = None

@@ -9,6 +9,7 @@ from typing import ClassVar, Literal, TypeVar
 
 from shm.results.assessment import Probabilities
 from shm.results.damage import Damage
+from shm.results.learning import Learnt
 
 
 @dataclass(frozen=True)
@@ -136,9 +137,19 @@ class Degradation(Note):
     """The largest drifts that the models have been through, up to and including the event at ``time``."""
 
     excursions: dict[str, list[list[list[float]]]]
-    """By direction, model, storey and side."""
+    """By direction, model, storey and side. The ensemble's are under a key such as ``x/members``."""
 
     KIND = "degradation"
+
+
+@dataclass(frozen=True)
+class Lesson(Note):
+    """What the event at ``time`` showed of each direction, and whether it left the building healthy."""
+
+    directions: dict[str, Learnt]
+    healthy: bool
+
+    KIND = "lesson"
 
 
 @dataclass(frozen=True)
@@ -149,6 +160,8 @@ class Period(Note):
     x: float | None
     y: float | None
     event: str | None = None
+    drift: float | None = None
+    """About the mean drift that the event reached."""
 
     KIND = "period"
 
@@ -161,6 +174,8 @@ class PeriodHistory:
     recent: tuple[float, ...] = ()
     first_in_events: float | None = None
     after_events: float | None = None
+    drift: float = 0.0
+    """The largest of those events'."""
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,7 @@ class Parameter:
     hint: str | None = None
     """Below the label. With ``instead_of``, it is shown when the user fills in both or neither."""
     choices: Mapping[str, str] | None = None
-    """Each value, with its description."""
+    """Each value, with its description. A flag that has them may also be unknown."""
     instead_of: str | None = None
     span: tuple[int, int] = (0, 10**6)
     """Of a whole number in an upload."""

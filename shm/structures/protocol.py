@@ -6,13 +6,15 @@ from dataclasses import Field, dataclass
 from typing import Any, ClassVar, Generic, Protocol, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from shm.caveats import Caveat
 from shm.motion.record import Array, Component
 from shm.results.assessment import Direction
 from shm.results.damage import DamageScale
+from shm.results.learning import Learnt
 from shm.structures.parameters import Parameter
-from shm.structures.uncertainty import Draw
+from shm.structures.uncertainty import Draw, Uncertainty, draws
 
 
 class Building(Protocol):
@@ -42,6 +44,28 @@ class Runs:
 
 
 @dataclass(frozen=True, eq=False)
+class Traces:
+    floors: tuple[int, ...]
+    dt: float
+    displacements: NDArray[np.float32]
+    """Against the ground [m], by floor, member and time."""
+
+
+@dataclass(frozen=True, eq=False)
+class Members:
+    """The peaks of equally likely variants of a building, a row for each. ``Runs`` explains the arrays."""
+
+    drifts: Array
+    displacements: Array
+    deviation: float
+    """The model's own error, as a lognormal deviation of the drift."""
+    roofs: Array | None = None
+    traces: Traces | None = None
+    fallen: float = np.inf
+    """The drift at which a member's run was ended."""
+
+
+@dataclass(frozen=True, eq=False)
 class History:
     """A row for each storey, or one for an equivalent mass, and a column for each sample of the record."""
 
@@ -59,13 +83,23 @@ class History:
 class Scatter:
     """The true peak over the formula's, as a lognormal distribution.
 
-    Fitted by `shm-sim study uncertainty` on half of the FEMA P695 far-field records; see docs/validation.md.
+    docs/methods/verdict.md says how each was fitted.
     """
 
     regime: str
     median: float
     deviation: float
 
+
+def carried_over(past: Array | None, count: int, storeys: int) -> Array:
+    """Earlier drifts for so many members. If the model has changed since, each storey takes the worst's."""
+    if past is None:
+        return np.zeros((count, storeys))
+    rows = past[np.arange(count) % len(past)]
+    return rows if rows.shape[1] == storeys else np.repeat(rows.max(axis=1, keepdims=True), storeys, axis=1)
+
+
+_MODEL_DEVIATION = 0.25  # of a model that has been judged by no independent truth
 
 B = TypeVar("B", bound=Building)
 
@@ -123,6 +157,30 @@ class Structure(ABC, Generic[B]):
     @abstractmethod
     def runs(self, direction: str, ground: Component, draws: Sequence[Draw], past: Array) -> Runs:
         """The peaks of each draw, which starts plumb but as soft as its ``past`` excursions left it."""
+
+    def members(
+        self,
+        direction: str,
+        ground: Component,
+        uncertainty: Uncertainty,
+        past: Array | None,
+        learnt: Learnt | None,
+        floors: tuple[int, ...],
+    ) -> Members:
+        """The ensemble. ``past`` has rows of storeys' earlier drifts, and ``floors`` have sensors."""
+        drawn, heights = draws(uncertainty), np.array(self.building.storey_heights)
+        before = carried_over(past, len(drawn), heights.size if self.by_storey else 1)
+        runs = self.runs(direction, ground, drawn, np.repeat(before[:, :, None], 2, axis=2))
+        return Members(runs.drifts, runs.displacements, _MODEL_DEVIATION, (runs.drifts * heights).sum(axis=1))
+
+    def members_by_formula(self, direction: Direction, uncertainty: Uncertainty) -> Members:
+        """What the formula alone says, given how far it has been found to miss."""
+        scatter, answer = self.scatter(direction), direction.formula
+        return Members(
+            np.array([[answer.drift * scatter.median]]),
+            np.array([answer.displacement * scatter.median]),
+            scatter.deviation,
+        )
 
     @abstractmethod
     def history(self, direction: str, ground: Component, past: Array | None, *, by_storey: bool) -> History:

@@ -24,11 +24,11 @@ def simulate(
     past: Array | None = None,
 ) -> Runs:
     """Each draw's peaks under a conditioned component. With ``past`` it starts plumb but softened."""
-    past, ground = starting_excursions(building, len(draws), past), _without_calm_ends(ground)
+    past, ground = starting_excursions(building, len(draws), past), without_calm_ends(ground)
     return structure_of(building).runs(direction, ground, draws, past)
 
 
-def _without_calm_ends(ground: Component) -> Component:
+def without_calm_ends(ground: Component) -> Component:
     """Cut off the calm before and after the shaking, which is most of a waveform and makes no peak."""
     size = np.abs(ground.acceleration)
     moving = np.flatnonzero(~(size < _CALM * size.max()))

@@ -1,5 +1,6 @@
 """What is not known about a building, and a sample of the buildings that it could be."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from statistics import NormalDist
@@ -8,6 +9,8 @@ import numpy as np
 
 from shm.arguments import check_fields, number, numbers
 from shm.errors import InputError, require_range
+from shm.motion.record import Array
+from shm.normal import normal_score, normal_share
 
 
 @dataclass(frozen=True)
@@ -63,3 +66,29 @@ def draws(uncertainty: Uncertainty) -> tuple[Draw, ...]:
     return tuple(
         map(Draw, strengths.tolist(), drifts.tolist(), (low + (high - low) * shares[third]).tolist())
     )
+
+
+class Dice:
+    """Each call gives another variable of a Latin hypercube. The same seed gives the same sample."""
+
+    def __init__(self, seed: int, count: int) -> None:
+        self._rng, self._count = np.random.default_rng(seed), count
+
+    def shares(self) -> Array:
+        """From 0 to 1."""
+        return (self._rng.permutation(self._count) + 0.5) / self._count
+
+    def between(self, span: Sequence[float] | Array) -> Array:
+        return np.asarray(span[0] + (span[1] - span[0]) * self.shares())
+
+    def factors(self, deviation: float | Array) -> Array:
+        """Lognormal, about 1."""
+        return np.asarray(np.exp(deviation * normal_score(self.shares())))
+
+
+def at_least(least: float, shares: Array, deviation: float) -> Array:
+    """Lognormal factors about 1 at these shares of their distribution, once it is cut off below ``least``."""
+    if not least or not deviation:
+        return np.maximum(least, np.exp(deviation * normal_score(shares)))
+    below = float(normal_share(np.log(least) / deviation))
+    return np.maximum(least, np.exp(deviation * normal_score(below + (1 - below) * shares)))

@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict
 from statistics import fmean, pstdev
 
-from shm.assessment.ranges import formula_range
+from shm.assessment.distribution import by_formula
 from shm.motion.synthesis import synthesize
 from shm.results.assessment import Range
 from shm.results.damage import LEVELS, Damage
 from shm.structures.registry import structure_of
+from shm.structures.uncertainty import Uncertainty
 from simulators.studies.study import Finding, Inputs, Outcome, Row
 from simulators.studies.uncertainty_cases import PGVS, SAME_MODEL, TRUTHS, Case, run_motions
 
@@ -70,7 +71,13 @@ def fitted_scatter(cases: Sequence[Case]) -> Iterator[Finding]:
 
 def _scatter_coverage(cases: Sequence[Case], records: str) -> Iterator[Finding]:
     """Of the range that the service gives, not of one fitted in this run."""
-    given = [(formula_range(c.building, c.direction, c.scale), c.truths) for c in cases]
+    given = [
+        (
+            by_formula(structure_of(c.building), c.direction, c.scale, Uncertainty()).range(c.scale, 0),
+            c.truths,
+        )
+        for c in cases
+    ]
     for truth in TRUTHS:
         if pairs := [(spread, truths[truth]) for spread, truths in given if truth in truths]:
             yield from _coverage(f"{truth}, {records}: provisional range", pairs)

@@ -8,17 +8,17 @@ from itertools import product
 import numpy as np
 
 from shm.assessment import ranges
-from shm.assessment.conclusion import conclude
-from shm.assessment.directions import assess_direction, history_answer
-from shm.motion.record import Component
+from shm.assessment.directions import history_answer
+from shm.assessment.verdict import assess
+from shm.motion.record import Component, Record
 from shm.motion.synthesis import scale_to_pgv
-from shm.results.assessment import Direction, Ground, Range
+from shm.results.assessment import Direction, Range
 from shm.results.damage import Damage, DamageScale
 from shm.structures.protocol import Building
 from shm.structures.rc.building import RcBuilding, require_rc
 from shm.structures.registry import structure_of
 from shm.structures.simulation import simulate
-from shm.structures.uncertainty import Draw, Uncertainty, draws
+from shm.structures.uncertainty import Draw, Uncertainty
 from shm.structures.wood.house import WoodHouse
 from simulators.parallel import run_cases
 from simulators.studies.rc_runs import STOREYS, YIELD_COEFFICIENTS
@@ -86,7 +86,8 @@ def _case(index: int, pgv: float, ground: Component, building: Building, draw: D
         storeys = history_answer(simulate(replace(frame, storey_model=True), "x", ground, [draw]), scale)
         truths[EQUIVALENT_HEIGHT] = storeys.displacement / frame.system().height
         truths[WORST_STOREY] = storeys.drift
-    direction = assess_direction(building, "x", ground, scale)
-    ensemble = ranges.ensemble_range(simulate(building, "x", ground, draws(Uncertainty())), scale)
-    verdict = conclude([direction], Ground(), [], scale).damage
-    return Case(index, pgv, building, scale, draw, truths, direction, ensemble, verdict)
+    assessment = assess(Record((replace(ground, name="x", processed=True),)), building)
+    (direction,) = assessment.directions
+    assert direction.range and assessment.probabilities
+    verdict = ranges.level_of(assessment.probabilities)
+    return Case(index, pgv, building, scale, draw, truths, direction, direction.range, verdict)

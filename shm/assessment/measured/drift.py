@@ -1,25 +1,21 @@
-"""The measured answer: the drift between instrumented floors, and whether it may stand alone."""
+"""The measured answer: the drift between instrumented floors, and whether it may lower the verdict."""
 
-import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
-from shm.assessment import ranges
 from shm.assessment.measured.floors import FloorMotions, Movement, floor_motions
 from shm.caveats import Caveat, caveat
 from shm.motion.likeness import ground_share
 from shm.motion.record import Record
-from shm.results.assessment import Direction, Measured, MeasuredFloor, MeasuredSpan, Range
+from shm.results.assessment import Direction, Measured, MeasuredFloor, MeasuredSpan, Periods
 from shm.results.damage import LEVELS, DamageScale
 from shm.structures.protocol import Building
 
-# Lognormal deviations of the drift, which add in squares to that of the noise and the clocks.
-_FILTER_DEVIATION = 0.12  # calibration, and the lasting drift that no accelerometer sees
-_UNSEEN_DEVIATION = 0.25  # of storeys between sensors, approached as a span grows
 _DISAGREEMENT = 2  # levels between the measurement and the models, at which a warning is given
 _YIELDED = 1.85  # the period at yield over the uncracked one, in the softest of the models
+_ROOF_PARTICIPATION = 1.05  # only the top of a building reaches it, and it holds after heavy yielding too
 _ROOF_SHARE = 0.25  # the largest ground_share that a sensor on the roof can have
 
 
@@ -40,21 +36,22 @@ class _Span:
     def level(self, margin: float = 0.0) -> int:
         return LEVELS.index(self.scale.level((self.drift + margin / self.height) * self.concentration))
 
-    def range(self, displacement: float) -> Range:
-        storeys = self.movement.upper.floor - self.movement.lower.floor
-        unseen = _UNSEEN_DEVIATION * math.sqrt(1 - 1 / storeys)
-        deviation = math.hypot(_deviation(self.movement), unseen)
-        drift = self.drift * self.concentration
-        return ranges.lognormal_range("measured", displacement, drift, deviation, self.scale)
+
+@dataclass(frozen=True, eq=False)
+class Measurement:
+    measured: Measured
+    motions: FloorMotions
+    spans: list[Movement]
+    """Those that their error does not swamp."""
 
 
-def with_measurement(
+def measure(
     direction: Direction, record: Record, building: Building, scale: DamageScale
-) -> tuple[Direction, list[Caveat]]:
-    """The modelled answers, joined by what the upper floors recorded."""
-    motions, caveats = floor_motions(record, building, direction.name)
+) -> tuple[Measurement | None, list[Caveat]]:
+    """What the upper floors recorded, held against the modelled answers."""
+    motions, caveats = floor_motions(record, building, direction)
     if motions is None:
-        return direction, caveats
+        return None, caveats
     base, *upper = motions.levels
     against_base = [motions.movement(base, level) for level in upper]
     between = [against_base[0], *(motions.movement(*pair) for pair in pairwise(upper))]
@@ -63,12 +60,14 @@ def with_measurement(
     caveats += [_why_withheld(m) for m in dict.fromkeys([*against_base, *between]) if m.swamped]
     clear = [span for span in spans if not span.movement.swamped]
     if not clear:
-        return direction, caveats
+        return None, caveats
 
     top, level = against_base[-1], max(span.level() for span in clear)
     roof = _peak(top) if top.upper.floor == building.storeys else None
     modelled = max(LEVELS.index(a.damage) for a in (direction.formula, direction.time_history) if a)
-    doubt = roof is not None and (_doubt(motions, spans, level, modelled) or _softened(direction, level))
+    doubt = roof is not None and (
+        _doubt(motions, spans, level, modelled, direction.periods) or _softened(direction, level)
+    )
     if doubt:
         caveats.append(caveat("measured_doubtful", direction=direction.name, reason=doubt))
     if abs(level - modelled) >= _DISAGREEMENT and (roof is not None or level > modelled):
@@ -82,10 +81,7 @@ def with_measurement(
         floors=_floors(motions, against_base),
         spans=tuple(_shown(span) for span in spans[: len(between)]),
     )
-    direction = replace(direction, measured=measured)
-    if roof is not None and measured.sound:
-        direction = replace(direction, range=_range(clear, top), ensemble=direction.range)
-    return direction, caveats
+    return Measurement(measured, motions, [span.movement for span in clear]), caveats
 
 
 def _span(movement: Movement, building: Building, direction: Direction, scale: DamageScale) -> _Span:
@@ -100,8 +96,10 @@ def _span(movement: Movement, building: Building, direction: Direction, scale: D
     return _Span(movement, sum(heights), 1.0, scale)
 
 
-def _doubt(motions: FloorMotions, spans: list[_Span], level: int, modelled: int) -> str | None:
-    """Why a measurement that reaches the roof may not overrule the models."""
+def _doubt(
+    motions: FloorMotions, spans: list[_Span], level: int, modelled: int, periods: Periods | None
+) -> str | None:
+    """Why a measurement that reaches the roof may not lower the verdict."""
     base, roof = motions.levels[0], motions.levels[-1]
     if base.tilted or roof.tilted:
         return "a sensor tilted"
@@ -110,7 +108,8 @@ def _doubt(motions: FloorMotions, spans: list[_Span], level: int, modelled: int)
     if level < modelled:
         if not roof.confirmed:
             return "there was too little slow motion to check the roof's sensor by"
-        if ground_share(motions.grid, base.acceleration, roof.acceleration) > _ROOF_SHARE:
+        swings = periods is not None and (periods.participation or 0.0) >= _ROOF_PARTICIPATION
+        if not swings and ground_share(motions.grid, base.acceleration, roof.acceleration) > _ROOF_SHARE:
             return "the roof's sensor moves like one on a low floor"
     return None
 
@@ -120,19 +119,6 @@ def _softened(direction: Direction, level: int) -> str | None:
     if not level and periods and periods.before and (periods.after or 0) > _YIELDED * periods.before:
         return "the period lengthened as it does after yielding"
     return None
-
-
-def _range(spans: list[_Span], roof: Movement) -> Range:
-    peak = roof.separation.peak
-    each = [span.range(peak) for span in spans]
-    worst = max(each, key=lambda own: own.drift.median)
-    whole = ranges.lognormal_range("measured", peak, 0.0, _deviation(roof), spans[0].scale)
-    probabilities = ranges.worst_of(own.probabilities for own in each)
-    return replace(worst, displacement=whole.displacement, probabilities=probabilities)
-
-
-def _deviation(movement: Movement) -> float:
-    return math.hypot(_FILTER_DEVIATION, movement.error / movement.separation.peak)
 
 
 def _peak(movement: Movement) -> float | None:

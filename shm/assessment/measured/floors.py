@@ -11,6 +11,7 @@ from shm.motion.conditioning import without_offset
 from shm.motion.likeness import Likeness, likeness
 from shm.motion.record import Array, Component, Record
 from shm.motion.relative import Grid, Separation, separation
+from shm.results.assessment import Direction, Periods
 from shm.structures.protocol import Building
 from shm.structures.registry import structure_of
 
@@ -19,6 +20,8 @@ SWAMPED = 0.2  # a displacement is withheld if its error is this share of it or 
 _HIGHEST_CORNER = 0.3
 _SHARED_BAND = (0.08, 0.35)
 _WIDER_BAND = (0.08, 0.7)
+_AT_YIELD = (1.7, 1.0)  # times the period before the shaking, and during it
+_YIELDING_LAGS = (-0.05, 0.1)  # of the period
 _WHOLE_BAND = (0.1, 10.0)  # Hz
 _VERTICAL_BAND = (0.3, 3.0)  # Hz, well below the columns' own frequency
 _SAME_VERTICAL = 0.9  # correlations
@@ -80,9 +83,11 @@ class FloorMotions:
         return Movement(lower, upper, found, error)
 
 
-def floor_motions(record: Record, building: Building, name: str) -> tuple[FloorMotions | None, list[Caveat]]:
+def floor_motions(
+    record: Record, building: Building, direction: Direction
+) -> tuple[FloorMotions | None, list[Caveat]]:
     """None if no upper floor can be used in this direction. The caveats say why each was left out."""
-    floors = sorted({c.floor for c in record.components} - {0})
+    name, floors = direction.name, sorted({c.floor for c in record.components} - {0})
     if floors and floors[-1] > building.storeys:
         raise InputError(
             f"floor {floors[-1]} was given, but the roof is floor {building.storeys}; count the ground as 0"
@@ -101,7 +106,7 @@ def floor_motions(record: Record, building: Building, name: str) -> tuple[FloorM
             usable.append((channel, _tilted(own)))
     if not usable:
         return None, caveats
-    grid, frequency = _common_grid(base, [c for c, _ in usable]), 1 / structure_of(building).period(name)
+    grid, frequency = _common_grid(base, [c for c, _ in usable]), 1 / _period(building, direction)
     ground = grid.samples(base, 0.0)
     levels = [Level(0, base.label, ground, tilted=_tilted(faults))]
     for channel, tilted in usable:
@@ -114,10 +119,27 @@ def floor_motions(record: Record, building: Building, name: str) -> tuple[FloorM
         else:
             offset = _vertical_lag(record, grid, base, channel)
             if offset is None:
-                offset = slow.certain_lag if slow else 0.0
+                offset = _slow_lag(slow, direction, frequency) if slow else 0.0
             confirmed = slow is not None or _follows(grid, ground, samples, frequency)
             levels.append(Level(channel.floor, channel.label, samples, offset, confirmed, tilted))
     return FloorMotions(grid, levels, _HIGHEST_CORNER * frequency) if levels[1:] else None, caveats
+
+
+def _period(building: Building, direction: Direction) -> float:
+    """About the period [s] at yield. The measured ones may show it to be longer than configured."""
+    periods = direction.periods or Periods()
+    seen = _AT_YIELD[0] * (periods.before or 0.0), _AT_YIELD[1] * (periods.during or 0.0)
+    return max(structure_of(building).period(direction.name), *seen)
+
+
+def _slow_lag(slow: Likeness, direction: Direction, frequency: float) -> float:
+    """A building that yields shifts even its slow motion. Only more than that is its clock."""
+    history = direction.time_history
+    yields = history is not None and (
+        history.damage != "none" if history.ductility is None else history.ductility > 1
+    )
+    lag = slow.certain_lag
+    return 0.0 if yields and _YIELDING_LAGS[0] < lag * frequency < _YIELDING_LAGS[1] else lag
 
 
 def _screened(record: Record, channel: Component) -> tuple[Component, list[Caveat]]:

@@ -1,18 +1,21 @@
 """A building's natural period before, during and after an event, and what it says of the building."""
 
+import math
+
 import numpy as np
 
 from shm.caveats import Caveat, caveat
 from shm.motion.conditioning import without_offset
-from shm.motion.identification import identify
+from shm.motion.identification import Mode, identify
 from shm.motion.record import Array, Component, Record
 from shm.motion.spikes import without_spikes
 from shm.results.assessment import Periods
 from shm.structures.protocol import Building
 from shm.structures.registry import structure_of
 
-# Undamaged buildings are softer after shaking than before it too, so this is far above the ambient limit.
-EVENT_LENGTHENING = 0.25
+# Undamaged buildings are softer after shaking than before it too, and the more so the further they moved.
+_LEAST_LENGTHENING, _PER_DECADE = 0.25, 0.15
+_AMBIENT_DRIFT, _UNDAMAGED_DRIFT = 1e-6, 1 / 200
 
 _WEAK, _STRONG = 0.1, 0.25  # of the floor's peak acceleration
 _WINDOW = 30.0  # s, or ten initial periods if that is more
@@ -39,10 +42,22 @@ def measure_periods(
         upper = record.horizontals(floor).get(direction)
         if base and upper and (found := _periods(base, upper, building, direction)) != Periods():
             return found, [
-                *lengthening("period_lengthened", direction, found.before, found.after, EVENT_LENGTHENING),
+                *lengthening(
+                    "period_lengthened",
+                    direction,
+                    found.before,
+                    found.after,
+                    explained_lengthening(found.drift or 0.0),
+                ),
                 *contradiction(building, direction, found.before),
             ]
     return None, []
+
+
+def explained_lengthening(drift: float) -> float:
+    """The most, as a share, that shaking to this mean drift adds to an undamaged building's period."""
+    decades = math.log10(min(max(drift, _AMBIENT_DRIFT), _UNDAMAGED_DRIFT) / _AMBIENT_DRIFT)
+    return max(_LEAST_LENGTHENING, (1 + _PER_DECADE) ** decades - 1)
 
 
 def lengthening(
@@ -78,16 +93,21 @@ def _periods(base: Component, upper: Component, building: Building, direction: s
     least = _LEAST_PARTICIPATION * upper.floor / building.storeys
     limits = search_range(building, direction)
 
-    def within(begin: int, stop: int) -> float | None:
+    def within(begin: int, stop: int) -> Mode | None:
         pair = ground[max(0, begin) : stop], floor[max(0, begin) : stop]
         if not pair[0].size or np.isnan(pair[0] + pair[1]).mean() > _MOST_MISSING:
             return None
         mode = identify(without_offset(pair[0], 3), without_offset(pair[1], 3), base.dt, *limits)
-        return round(mode.period, 4) if mode and least <= mode.participation <= _MOST_PARTICIPATION else None
+        return mode if mode and least <= mode.participation <= _MOST_PARTICIPATION else None
 
-    return Periods(
-        within(onset - span, onset), within(middle, min(last, middle + span)), within(last, last + span)
-    )
+    modes = within(onset - span, onset), within(middle, min(last, middle + span)), within(last, last + span)
+    before, during, after = (round(mode.period, 4) if mode else None for mode in modes)
+    if not (period := during or after or before):
+        return Periods()
+    drift = size.max() * (period / (2 * np.pi)) ** 2 / sum(building.storey_heights[: upper.floor])
+    damping = round(modes[1].damping, 3) if modes[1] else None
+    participation = max(mode.participation for mode in modes if mode)
+    return Periods(before, during, after, damping, float(f"{drift:.2g}"), round(participation, 2))
 
 
 def _together(base: Component, upper: Component) -> tuple[Array, Array]:

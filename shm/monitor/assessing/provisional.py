@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from shm.assessment.conclusion import conclude
-from shm.assessment.ranges import formula_range
+from shm.assessment.distribution import Distribution, by_formula
+from shm.assessment.ranges import level_of, worst_of
 from shm.assessment.verdict import describe
 from shm.caveats import Caveat, caveat
 from shm.config.buildings import BuildingSettings
@@ -147,9 +148,12 @@ class RunningAssessment:
         ]
         if self._reported and signs == self._reported.signs:  # no peak has grown
             return None
-        by_formula, scale = self._structure.by_formula, self._building.scale
-        directions = [by_formula(name, d.sv, d.pgv, scale) for name, d in sorted(self._directions.items())]
-        level = max(LEVELS.index(d.formula.damage) for d in directions), tuple(fault.code for fault in faults)
+        structure, scale = self._structure, self._building.scale
+        directions = [
+            structure.by_formula(name, d.sv, d.pgv, scale) for name, d in sorted(self._directions.items())
+        ]
+        damage = level_of(worst_of(self._distribution(d).probabilities(scale) for d in directions))
+        level = LEVELS.index(damage), tuple(fault.code for fault in faults)
         if self._reported and level == self._reported.level and now < self._reported.time + REPORT_SECONDS:
             return None
         if now < self._doubted + _DOUBT_SECONDS:
@@ -188,9 +192,12 @@ class RunningAssessment:
                 self._directions[name] = _Oscillators(self._structure.band(name))
             self._directions[name].feed(motion, self._axes[name].rate)
 
+    def _distribution(self, direction: Direction) -> Distribution:
+        return by_formula(self._structure, direction, self._building.scale, self._building.spread)
+
     def _assessment(self, directions: list[Direction], ground: Ground, faults: list[Caveat]) -> Assessment:
         model, scale = self._building.model, self._building.scale
-        directions = [replace(d, range=formula_range(model, d, scale)) for d in directions]
+        directions = [replace(d, range=self._distribution(d).range(scale, model.storeys)) for d in directions]
         caveats = [*faults, *(found for d in directions for found in self._structure.range_caveats(d))]
         return replace(conclude(directions, ground, caveats, scale), parameters=self._parameters)
 

@@ -20,6 +20,7 @@ from shm.arguments import (
 from shm.errors import InputError, require_range
 from shm.motion.record import DIRECTIONS, Array
 from shm.motion.units import GRAVITY
+from shm.structures.era import check_era
 from shm.structures.parameters import (
     PerDirection,
     checked_direction,
@@ -71,6 +72,9 @@ class RcBuilding:
     ``storey_stiffnesses`` (before cracking [N/m]) need ``floor_masses`` [kg], and may be
     ``{"x": […], "y": […]}``. All run from the ground up. Any of these, removed storeys or ``storey_model``
     makes the time-history that of the storey model.
+
+    ``year`` of completion, ``country`` (JP or US) and ``soft_storey`` (an open ground storey)
+    narrow the verdict.
     """
 
     storeys: int
@@ -85,6 +89,9 @@ class RcBuilding:
     storey_stiffnesses: PerStorey | None = None
     floor_masses: Sequence[float] | None = None
     storey_model: bool = False
+    year: int | None = None
+    country: str | None = None
+    soft_storey: bool | None = None
 
     def __post_init__(self) -> None:
         check_fields(self, number, "storeys", "yield_drift", "unloading_exponent", "removed_storeys")
@@ -93,6 +100,8 @@ class RcBuilding:
         lists = ("storey_strengths", "storey_stiffnesses", "floor_masses")
         check_fields(self, optional(or_by_key(numbers)), *lists)
         check_fields(self, flag, "storey_model")
+        check_fields(self, optional(flag), "soft_storey")
+        check_era(self)
         require_range("storeys", self.storeys, 1, 100)
         if self.storeys != int(self.storeys):
             raise InputError(f"storeys is {self.storeys}; give a whole number")

@@ -2,23 +2,35 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from shm.caveats import Caveat, caveat
 from shm.motion.record import Array, Component
 from shm.motion.units import GRAVITY
+from shm.normal import even_scores
 from shm.results.assessment import Answer, Direction
 from shm.results.damage import LEVELS, PRESETS, DamageScale
+from shm.results.learning import Learnt
+from shm.structures.era import COUNTRY, YEAR
 from shm.structures.parameters import STOREY_HEIGHT, STOREYS, Parameter
-from shm.structures.protocol import History, Runs, Scatter, Structure
+from shm.structures.protocol import History, Members, Runs, Scatter, Structure, Traces, carried_over
 from shm.structures.rc import formula, history, storey_removal
 from shm.structures.rc.building import RcBuilding
+from shm.structures.rc.frame_history import FALLEN, frame_responses, work
+from shm.structures.rc.frames import plausible_frames
+from shm.structures.rc.pushover import Pushover
 from shm.structures.rc.storey_ductility import concentration_exponent, drifts_from_displacement
 from shm.structures.storey_history import response_as_given
 from shm.structures.storeys import modes
-from shm.structures.uncertainty import Draw
+from shm.structures.uncertainty import Draw, Uncertainty
+
+_FRAME_DEVIATION = 0.1  # the frames' own error
+_FORMULA_MEDIANS = (0.8, 2.0), (0.73, 0.92)  # the formula's ductilities, and the truth over it at each
+_FORMULA_DEVIATION = 0.4
+_MOST_WORK = 3e9  # some ten seconds; beyond it the single masses stand in for the frames
 
 
 class Rc(Structure[RcBuilding]):
@@ -59,6 +71,16 @@ class Rc(Structure[RcBuilding]):
             "Run the time-history storey by storey, with Ai strengths.",
             "Simulate storey by storey",
         ),
+        YEAR,
+        COUNTRY,
+        Parameter(
+            "soft_storey",
+            "flag",
+            "",
+            "Whether the ground storey is open below walled ones. Default: not known.",
+            "Open ground storey",
+            choices={"true": "Yes", "false": "No"},
+        ),
         Parameter("storey_strengths", "list_per_direction"),
         Parameter("storey_stiffnesses", "list_per_direction"),
         Parameter("floor_masses", "list"),
@@ -90,9 +112,46 @@ class Rc(Structure[RcBuilding]):
         return Direction(direction, system.yield_period, ave_sv, answer)
 
     def scatter(self, direction: Direction) -> Scatter:
-        if direction.formula.displacement >= self.building.system(direction.name).yield_displacement:
-            return Scatter("RC above yield", 1.00, 0.37)
-        return Scatter("RC below yield", 0.68, 0.46)
+        ductility = direction.formula.displacement / self.building.system(direction.name).yield_displacement
+        median = float(np.interp(ductility, *_FORMULA_MEDIANS))
+        return Scatter(f"RC {'above' if ductility >= 1 else 'below'} yield", median, _FORMULA_DEVIATION)
+
+    def members(
+        self,
+        direction: str,
+        ground: Component,
+        uncertainty: Uncertainty,
+        past: Array | None,
+        learnt: Learnt | None,
+        floors: tuple[int, ...],
+    ) -> Members:
+        frames = plausible_frames(self.building, direction, uncertainty, learnt)
+        if work(frames, ground) > _MOST_WORK:
+            found = super().members(direction, ground, uncertainty, past, learnt, floors)
+            drifts = self._pushover(direction, uncertainty).drifts(
+                np.resize(found.displacements, frames.damping.size)
+            )
+            return Members(drifts, np.resize(found.displacements, len(drifts)), found.deviation)
+        run = frame_responses(frames, ground, carried_over(past, *frames.strengths.shape[::-1]), floors)
+        levels, height = np.cumsum((0, *self.building.storey_heights)), self.building.system(direction).height
+        displacements = np.array([np.interp(height, levels, (0, *own)) for own in run.displacements])
+        traces = Traces(floors, run.dt, run.traces) if floors else None
+        return Members(run.drifts, displacements, _FRAME_DEVIATION, run.displacements[:, -1], traces, FALLEN)
+
+    def members_by_formula(self, direction: Direction, uncertainty: Uncertainty) -> Members:
+        pushover, scatter = self._pushover(direction.name, uncertainty), self.scatter(direction)
+        scores = even_scores(pushover.yield_displacements.size)
+        displacements = direction.formula.displacement * scatter.median * np.exp(scatter.deviation * scores)
+        return Members(pushover.drifts(displacements), displacements, _FRAME_DEVIATION)
+
+    def _pushover(self, direction: str, uncertainty: Uncertainty) -> Pushover:
+        if direction not in self._pushovers:
+            self._pushovers[direction] = _pushover(_Shape(self.building, direction), uncertainty)
+        return self._pushovers[direction]
+
+    @cached_property
+    def _pushovers(self) -> dict[str, Pushover]:
+        return {}
 
     def range_caveats(self, direction: Direction) -> list[Caveat]:
         building, system = self.building, self.building.system(direction.name)
@@ -156,6 +215,28 @@ class Rc(Structure[RcBuilding]):
             np.array([response.excursions for response in responses]),
             by_storey=True,
         )
+
+
+@dataclass(frozen=True)
+class _Shape:
+    """Equal for buildings that differ only in strength, which does not change how they share their drift."""
+
+    building: RcBuilding = field(compare=False)
+    direction: str = field(compare=False)
+    key: str = field(init=False)
+
+    def __post_init__(self) -> None:
+        values = {name: getattr(self.building, name) for name in self.building.__dataclass_fields__}
+        if self.building.has_storey_values:
+            values["direction"] = self.direction
+        else:
+            del values["yield_coefficient"], values["yield_period"]
+        object.__setattr__(self, "key", repr(values))
+
+
+@lru_cache(maxsize=1024)
+def _pushover(shape: _Shape, uncertainty: Uncertainty) -> Pushover:
+    return Pushover.of(plausible_frames(shape.building, shape.direction, uncertainty))
 
 
 def _concentrated(mean: Answer, building: RcBuilding, name: str, scale: DamageScale) -> Answer:

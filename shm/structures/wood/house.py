@@ -11,6 +11,7 @@ from shm.arguments import check_fields, number_or_its_text, number_or_numbers, o
 from shm.errors import InputError, require_range
 from shm.motion.record import DIRECTIONS, Array
 from shm.motion.units import GRAVITY
+from shm.structures.era import check_era
 from shm.structures.parameters import (
     PerDirection,
     checked_direction,
@@ -42,17 +43,20 @@ class WoodHouse:
 
     ``wall_strength`` is Cs, the wall quantity over the code's requirement, at a drift of 1/120: for a house
     built before 1981, divide that ratio by 1.4. It may be ``{"x": …, "y": …}``. ``storey_height`` [m] may be
-    a list, from the ground up.
+    a list, from the ground up. ``year`` and ``country`` are only recorded, as the type gives the age.
     """
 
     wood_type: str
     wall_strength: PerDirection
     _: KW_ONLY
     storey_height: float | Sequence[float] = USUAL_STOREY_HEIGHT
+    year: int | None = None
+    country: str | None = None
 
     def __post_init__(self) -> None:
         check_fields(self, text, "wood_type")
         require_wood_type(self.wood_type)
+        check_era(self)
         if self.wall_strength is None:
             raise InputError("give wall_strength, the wall quantity over the code's requirement")
         check_fields(self, or_by_key(number_or_its_text), "wall_strength")

@@ -9,6 +9,7 @@ from shm.caveats import Caveat, caveat
 from shm.motion.record import Array, Component
 from shm.results.assessment import Answer, Direction
 from shm.results.damage import PRESETS, DamageScale
+from shm.structures.era import COUNTRY, YEAR
 from shm.structures.parameters import STOREY_HEIGHT, Parameter, in_direction
 from shm.structures.protocol import History, Runs, Scatter, Structure
 from shm.structures.uncertainty import Draw
@@ -40,7 +41,7 @@ class Wood(Structure[WoodHouse]):
             "Wall quantity over the code's requirement",
             "For a house built before 1981, divide that ratio by 1.4.",
         ),
-        replace(STOREY_HEIGHT, label=None),
+        *(replace(own, label=None) for own in (STOREY_HEIGHT, YEAR, COUNTRY)),
     )
     by_storey = True
 

@@ -1,0 +1,51 @@
+"""What the stored events and ambient vibration have taught of a building."""
+
+from datetime import datetime
+
+from shm.assessment.learning import combined, leaves_healthy, lessons_in
+from shm.history.degradation import CLEARING
+from shm.motion.record import DIRECTIONS
+from shm.results.learning import Learnt
+from shm.store.entries import StoredAssessment
+from shm.store.notes import Inspection, Lesson, Period
+from shm.store.protocol import Store
+
+_MOST_LESSONS, _MOST_POINTS = 1000, 60
+
+
+def lesson_note(event: StoredAssessment, before: StoredAssessment | None) -> list[Lesson]:
+    """Notes cannot be deleted, so a revision always writes one, even if it is empty."""
+    lessons, healthy = lessons_in(event), leaves_healthy(event)
+    revises = (before is not None and before.status == "final") or event.revision > 1
+    if event.drill or event.status != "final" or (healthy and not lessons and not revises):
+        return []
+    return [Lesson(event.building, event.start, lessons, healthy)]
+
+
+def learnt_before(store: Store, building: str, until: datetime | None = None) -> dict[str, Learnt]:
+    """By direction. Possible damage stops the learning, and an inspection that clears it starts it afresh."""
+    inspections = store.notes(Inspection, building, until=until)
+    cleared = sorted(inspection.time for inspection in inspections if inspection.damage in CLEARING)
+    notes = store.notes(Lesson, building, until=until, limit=_MOST_LESSONS)[::-1]
+    harms = [note.time for note in notes if not note.healthy]
+    harms += [inspection.time for inspection in inspections if inspection.damage not in CLEARING]
+    since, stop = None, until
+    for harm in sorted(harms):
+        if since is None or harm > since:
+            repaired = next((time for time in cleared if time > harm), None)
+            if repaired is None:
+                stop = harm
+                break
+            since = repaired
+    notes = [
+        note for note in notes if (since is None or note.time > since) and (stop is None or note.time <= stop)
+    ]
+    points = store.notes(Period, building, since=since, until=stop, limit=_MOST_POINTS)[::-1]
+    found = {
+        name: combined(
+            [note.directions[name] for note in notes if name in note.directions],
+            [value for point in points if point.source == "ambient" and (value := getattr(point, name))],
+        )
+        for name in DIRECTIONS
+    }
+    return {name: own for name, own in found.items() if own}
