@@ -100,3 +100,23 @@ def test_geonet_readings_are_in_the_header_s_multiple_of_a_millimetre():
 def test_what_cannot_be_trusted_is_refused(text, message):
     with pytest.raises(InputError, match=message):
         parse(text)
+
+
+def test_berkeley_s_smc_files_start_on_the_fourth_of_january(records):
+    record = read_record(records / "buildings/berkeley_gws_2018/1103.HN2.NP.4W_a.smc")
+    assert record.start == datetime.fromisoformat("2018-01-04 10:39Z")
+
+
+@pytest.mark.parametrize(
+    ("event", "fields", "start"),
+    [
+        ("2018  01  04    1039", (2018, 1, 4, 10, 39, 0), "2018-01-04 10:39:00"),
+        ("2018  12  31    0000", (2018, 12, 30, 23, 59, 45), "2018-12-30 23:59:45"),
+        ("2018  01  01    0410", (2018, 1, 4, 10, 39, 0), "2018-01-01 04:10:39"),
+        ("", (2018, 4, 10, 39, 7, 500), "2018-01-04 10:39:07.5"),
+    ],
+)
+def test_an_smc_date_is_a_day_of_the_year_unless_the_event_s_time_shows_a_month(event, fields, start):
+    lines = write.smc(MOTION, 0.01).split("\n")
+    lines[3], lines[11] = f"     {event}", "".join(f"{value:10}" for value in (-32768, *fields, 1))
+    assert parse("\n".join(lines))[0].start == datetime.fromisoformat(f"{start}Z").timestamp()

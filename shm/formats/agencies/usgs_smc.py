@@ -1,6 +1,7 @@
 """The USGS's SMC: one channel in cm/s², under 11 lines of text, 48 integers, 50 reals and comments."""
 
 import re
+from datetime import UTC, datetime
 
 from shm.formats.agencies import fixed_channel
 from shm.formats.agencies.fixed_width import Block, Cursor, Layout, opening
@@ -13,6 +14,8 @@ _TITLE = r"0 UNKNOWN|1 UNCORRECTED ACC|2 CORRECTED ACC|3 VELOCITY|4 DISPLACEMENT
 _NULL = 1.7e38
 _SCALE = 0.01
 _DAY = 86400.0
+_EVENT_TIME = re.compile(r"(\d{4}) +(\d\d?) +(\d\d?) +(\d\d)(\d\d)\b")
+_NEAR_EVENT = 600.0  # s
 
 
 def recognises(source: Source) -> bool:
@@ -56,7 +59,7 @@ def _channel(cursor: Cursor) -> Component:
         samples,
         vertical=fixed_channel.points_vertically(cursor, orientation, top + 5),
         processed=corrected,
-        start=_start(cursor, integers),
+        start=_calendar_start(integers, text[2]) or _start(cursor, integers),
     )
 
 
@@ -69,6 +72,22 @@ def _orientation(integers: Block, station: str) -> str:
         return f"{azimuth:g}"
     written = re.search(r"component *= *(\S+)", station, re.IGNORECASE)
     return "Horizontal" if tilt == 90 else written[1] if written else ""
+
+
+def _calendar_start(integers: Block, event: str) -> float | None:
+    """Some files have a month and a day where the day of the year belongs, as the event's time shows."""
+    if not (written := _EVENT_TIME.search(event)):
+        return None
+    try:
+        start = _unix_time(*(int(integers[position]) for position in range(2, 7)))
+        near = abs(start - _unix_time(*map(int, written.groups()))) <= _NEAR_EVENT
+    except (ValueError, OverflowError):
+        return None
+    return start + max(0.0, integers[7]) if near and integers[7] < 61 else None
+
+
+def _unix_time(year: int, month: int, day: int, hour: int, minute: int) -> float:
+    return datetime(year, month, day, hour, minute, tzinfo=UTC).timestamp()
 
 
 def _start(cursor: Cursor, integers: Block) -> float | None:
