@@ -39,7 +39,7 @@ Floors = Annotated[
     typer.Option(
         "--floor",
         metavar="N=FILE[,FILE]",
-        help="An upper floor's files, in the order of the base's. Floor 0 is the ground. Repeatable.",
+        help="An upper floor's files, paired with the base's by their headers or else in order. Repeatable.",
     ),
 ]
 ServiceConfig = Annotated[

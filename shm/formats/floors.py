@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from shm.caveats import Caveat
-from shm.errors import InputError
+from shm.errors import InputError, errors_at
+from shm.formats.pairing import along_base
 from shm.motion.record import Record
 
 
@@ -29,9 +30,12 @@ def with_floors(base: Record, floors: dict[int, list[str]], read: Callable[[list
         own, sensor = read(names), f"floor{floor}"
         if not 1 <= sum(not c.vertical for c in own.components) <= 2:
             raise InputError(
-                f"{', '.join(names)}: give floor {floor} one or two horizontal components, "
-                "in the order of the base's (a vertical column is one headed z)"
+                f"{', '.join(names)}: give floor {floor} one or two horizontal components "
+                "(a vertical column is one headed z)"
             )
+        directions = base.horizontals()
+        with errors_at(", ".join(names)):
+            own = along_base(own, directions)
         components += [replace(c, floor=floor, sensor=sensor) for c in own.components]
         caveats += [_of_sensor(item, sensor) for item in own.caveats]
     return Record(tuple(components), tuple(caveats))

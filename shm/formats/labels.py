@@ -6,6 +6,18 @@ _VERTICAL = re.compile(
     r"(acc(el)?|a)?z|u-?d|up|do?wn|v|ver|vrt|vert(ical)?|[behs][nlh]z|上下", re.IGNORECASE | re.ASCII
 )
 _AXIS = re.compile(r"(?:acc(?:el)?|a)?([xy])", re.IGNORECASE)
+_COMPASS = {
+    **dict.fromkeys(("n", "north", "ns", "南北"), 0.0),
+    **dict.fromkeys(("e", "east", "ew", "we", "東西"), 90.0),
+    **dict.fromkeys(("s", "south"), 180.0),
+    **dict.fromkeys(("w", "west"), 270.0),
+    **{"ne": 45.0, "se": 135.0, "sw": 225.0, "nw": 315.0},
+}
+_DEGREES = re.compile(r"(\d{1,3}(?:\.\d*)?) *(?:deg|°)?")
+_BEARING = re.compile(r"([ns])(\d\d?)([ew])")
+_SEED = re.compile(r"[behs][nlhg]([ne])")
+_LINE = re.compile(r"(?<![a-z])(?:n-?s|e-?w|[behs][nl][ne])(?![a-z])|南北|東西", re.IGNORECASE)
+_POINT = re.compile(r"(?i:north|south|east|west)|[NE]")
 
 
 def words(label: str) -> list[str]:
@@ -21,6 +33,26 @@ def direction(label: str) -> str | None:
     """The building direction that a label such as ``acc_x`` names."""
     named = {match[1].lower() for word in words(label) if (match := _AXIS.fullmatch(word))}
     return named.pop() if len(named) == 1 else None
+
+
+def azimuth(orientation: str) -> float | None:
+    """Degrees clockwise from north, from such as ``171``, ``S62W``, ``E-W``, ``north`` or ``HNE``."""
+    written = re.sub(r"(?<=[a-z])[-/](?=[a-z])", "", orientation.strip().lower())
+    if degrees := _DEGREES.fullmatch(written):
+        return float(degrees[1]) % 360 if float(degrees[1]) <= 360 else None
+    if bearing := _BEARING.fullmatch(written):
+        clockwise = bearing[1] + bearing[3] in ("ne", "sw")
+        return (_COMPASS[bearing[1]] + (1 if clockwise else -1) * int(bearing[2])) % 360
+    return _COMPASS.get(seed[1] if (seed := _SEED.fullmatch(written)) else written)
+
+
+def heading_azimuth(label: str) -> float | None:
+    """As in ``roof NS`` or ``acc east``. In ``east wall``, the point of the compass is only a place."""
+    if lines := {azimuth(found) for found in _LINE.findall(label)}:
+        return lines.pop() if len(lines) == 1 else None
+    named = [word for word in words(label) if not word.lower().startswith(("acc", "加速度"))]
+    points = [word for word in named if _POINT.fullmatch(word)]
+    return azimuth(points[0]) if points and points == named[-1:] and not direction(label) else None
 
 
 def is_vertical_file(stem: str) -> bool:

@@ -29,12 +29,14 @@ class Component:
     """Unix time of the first sample."""
     floor: int = 0
     sensor: str | None = None
+    azimuth: float | None = None
+    """Where a horizontal points, in degrees clockwise from north, if its file says."""
 
     def __post_init__(self) -> None:
         check_fields(self, text, "name")
         check_fields(self, number, "dt", "floor")
         check_fields(self, flag, "vertical", "processed")
-        check_fields(self, optional(number), "start")
+        check_fields(self, optional(number), "start", "azimuth")
         check_fields(self, optional(text), "sensor")
         try:
             samples = np.ascontiguousarray(self.acceleration, dtype=np.float64)
@@ -44,6 +46,8 @@ class Component:
             samples = np.where(np.ma.getmaskarray(self.acceleration), np.nan, samples)
         object.__setattr__(self, "acceleration", samples)
         require_range(f"the time step of {self.name}", self.dt, 1e-5, 1.0, "s")
+        if self.azimuth is not None:
+            require_range(f"the azimuth of {self.name}", self.azimuth, -360, 360, "degrees")
         if samples.ndim != 1 or samples.size < 2:
             raise InputError(f"{self.name} needs a single row of at least two samples")
         if np.isinf(samples).any():

@@ -41,3 +41,20 @@ def test_files_of_upper_floors_give_the_measured_answer(shm, roof):
 def test_a_wrong_floor_is_told_why(shm, roof, floor, words):
     run = shm(f"{ASSESS} --floor {floor}")
     assert run.status == 2 and words in run.err
+
+
+def measured(shm, arguments):
+    run = shm(f"assess {arguments} --json")
+    assert run.status == 0, run.err
+    return [direction["measured"] for direction in json.loads(run.out)["directions"]]
+
+
+def test_berkeley_s_floors_face_the_other_way_and_move_as_the_agency_found(shm, records):
+    def files(*codes, between=","):
+        paths = (records / f"buildings/berkeley_gws_2018/1103.HN{c[0]}.NP.{c[1:]}_a.smc" for c in codes)
+        return between.join(map(str, paths))
+
+    floors = f"--floor 3={files('24W')} --floor 13={files('3RS', '2RS')}"
+    x, y = measured(shm, f"{files('2BW', '3BW', between=' ')} {floors} --storeys 13 --yield-coefficient 0.3")
+    assert x["floors"][1]["displacement"] == pytest.approx(0.000447, rel=0.05)
+    assert [x["roof_displacement"], y["roof_displacement"]] == pytest.approx([0.00265, 0.00174], rel=0.05)

@@ -3,6 +3,7 @@
 import re
 
 from shm.formats import headed
+from shm.formats.labels import azimuth
 from shm.formats.source import Hints, Source
 from shm.motion.record import Component
 
@@ -36,5 +37,5 @@ def read(source: Source, hints: Hints) -> list[Component]:
         if name in stated:
             headed.check_peak(column, lines, peaks, float(stated[name]))
         label = f"{station.text}.{name.replace('-', '')}"
-        components.append(Component(label, dt, samples, vertical=name == "U-D", start=start))
+        components.append(Component(label, dt, samples, name == "U-D", start=start, azimuth=azimuth(name)))
     return components

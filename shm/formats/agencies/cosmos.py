@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from shm.formats.agencies import fixed_channel
 from shm.formats.agencies.fixed_width import Block, Cursor, opening
+from shm.formats.labels import azimuth
 from shm.formats.source import Hints, Source
 from shm.motion.record import Component
 from shm.motion.units import GRAVITY
@@ -121,6 +122,7 @@ def _acceleration(cursor: Cursor, header: _Header) -> Component:
         vertical=fixed_channel.points_vertically(cursor, orientation, header.top + 8),
         processed=corrected,
         start=fixed_channel.unix_time(cursor, date, reals[30], integers.line(42)),
+        azimuth=azimuth(orientation),
     )
 
 

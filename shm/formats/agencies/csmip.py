@@ -5,6 +5,7 @@ import re
 from shm.formats.agencies import fixed_channel
 from shm.formats.agencies.fixed_channel import DECIMAL
 from shm.formats.agencies.fixed_width import Block, Cursor, Layout, opening
+from shm.formats.labels import azimuth
 from shm.formats.source import Hints, Source
 from shm.motion.record import Array, Component
 from shm.motion.units import GRAVITY, known_scale
@@ -54,7 +55,9 @@ def _channel(cursor: Cursor) -> Component:
     cursor.expect(r"^ */&", "the '/&' that ends a channel")
     name = fixed_channel.channel_name(cursor, f"ch{channel[1]} {channel[2]}", text[at])
     start = _start(cursor, text, top, integers)
-    return Component(name, dt, samples, vertical=vertical, processed=corrected, start=start)
+    return Component(
+        name, dt, samples, vertical=vertical, processed=corrected, start=start, azimuth=azimuth(channel[2])
+    )
 
 
 def _corrected(cursor: Cursor, text: list[str], top: int, reals: Block) -> tuple[float, Array]:

@@ -3,6 +3,7 @@
 import re
 
 from shm.formats import headed
+from shm.formats.labels import azimuth
 from shm.formats.source import Hints, Source
 from shm.motion.record import Component
 
@@ -34,7 +35,9 @@ def read(source: Source, hints: Hints) -> list[Component]:
         headed.check_peak(samples * 100, lines, peak, float(peak.text))
     name = ".".join(filter(None, (_text(source, "NETWORK"), _text(source, "STATION_CODE"), code)))
     vertical = code.upper().endswith(("Z", "U", "V", "UP", "UD", "U-D"))
-    return [Component(name, dt, samples, vertical, _is_corrected(source), _start(source))]
+    return [
+        Component(name, dt, samples, vertical, _is_corrected(source), _start(source), azimuth=azimuth(code))
+    ]
 
 
 def _text(source: Source, name: str) -> str:

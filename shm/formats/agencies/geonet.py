@@ -5,6 +5,7 @@ import re
 from shm.formats.agencies import fixed_channel
 from shm.formats.agencies.fixed_channel import DECIMAL
 from shm.formats.agencies.fixed_width import Cursor, Layout, opening
+from shm.formats.labels import azimuth
 from shm.formats.source import Hints, Source
 from shm.motion.record import Component
 
@@ -58,4 +59,6 @@ def _component(cursor: Cursor) -> Component:
     if start is not None:
         start -= cursor.count(integers, 32) * dt  # the padding that filtering put before the recording
     name = fixed_channel.channel_name(cursor, orientation)
-    return Component(name, dt, samples, vertical=vertical, processed=corrected, start=start)
+    return Component(
+        name, dt, samples, vertical=vertical, processed=corrected, start=start, azimuth=azimuth(orientation)
+    )

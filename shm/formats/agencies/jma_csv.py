@@ -5,6 +5,7 @@ import re
 from shm.caveats import caveat
 from shm.formats import headed
 from shm.formats.channels import ends_in_shaking
+from shm.formats.labels import azimuth
 from shm.formats.source import Hints, Source
 from shm.motion.record import Component, Record
 
@@ -37,6 +38,7 @@ def read(source: Source, hints: Hints) -> Record:
             source.accelerations(column, scale, lines),
             vertical=name == "UD",
             start=start,
+            azimuth=azimuth(name),
         )
         for name, column in zip(_columns(source, time.line, lines[0]), values.T, strict=True)
     )

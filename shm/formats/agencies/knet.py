@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from shm.caveats import caveat
 from shm.formats import headed
 from shm.formats.channels import Limits
+from shm.formats.labels import azimuth
 from shm.formats.source import Hints, Source
 from shm.motion.record import Component, Record
 
@@ -54,4 +55,6 @@ def _channel(source: Source, limits: Limits) -> Component:
     samples = source.accelerations(values, float(full) / float(counts) * factor.scale(unit), lines)
     peak = headed.field(source, "Max. Acc. (gal)")
     headed.check_peak(samples * 100, lines, peak, float(peak.parts(f"({headed.DECIMAL})", "a number")[0]))
-    return Component(name, dt, samples, vertical=direction.startswith("UD"), start=start)
+    return Component(
+        name, dt, samples, vertical=direction.startswith("UD"), start=start, azimuth=azimuth(direction[:2])
+    )

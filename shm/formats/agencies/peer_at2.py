@@ -2,7 +2,7 @@
 
 import re
 
-from shm.formats.labels import is_vertical, is_vertical_file
+from shm.formats.labels import azimuth, is_vertical, is_vertical_file
 from shm.formats.source import Hints, Source
 from shm.motion.record import Component
 
@@ -38,7 +38,9 @@ def read(source: Source, hints: Hints) -> list[Component]:
     )
     vertical = is_vertical(orientation) if orientation.strip() else is_vertical_file(source.stem)
     samples = source.accelerations(values, scale, lines)
-    return [Component(source.stem, dt, samples, vertical=vertical, processed=True)]
+    return [
+        Component(source.stem, dt, samples, vertical=vertical, processed=True, azimuth=azimuth(orientation))
+    ]
 
 
 def _scale(source: Source, hints: Hints) -> float:

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from shm.formats import headed
+from shm.formats.labels import azimuth
 from shm.formats.source import Hints, Source
 from shm.motion.record import Component
 
@@ -48,5 +49,6 @@ def read(source: Source, hints: Hints) -> list[Component]:
         peak = headed.find(source, f"AmplitudeMAX. {name}")
         if peak and (extremes := re.findall(headed.DECIMAL, peak.text)):
             headed.check_peak(column, lines, peak, max(abs(float(extreme)) for extreme in extremes))
-        components.append(Component(f"{station.text}.{name}", dt, samples, vertical=name == "U", start=start))
+        label = f"{station.text}.{name}"
+        components.append(Component(label, dt, samples, name == "U", start=start, azimuth=azimuth(name)))
     return components

@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 
 from shm.formats.agencies import fixed_channel
 from shm.formats.agencies.fixed_width import Block, Cursor, Layout, opening
+from shm.formats.labels import azimuth
 from shm.formats.source import Hints, Source
 from shm.motion.record import Component
 
@@ -60,6 +61,7 @@ def _channel(cursor: Cursor) -> Component:
         vertical=fixed_channel.points_vertically(cursor, orientation, top + 5),
         processed=corrected,
         start=_calendar_start(integers, text[2]) or _start(cursor, integers),
+        azimuth=azimuth(orientation),
     )
 
 

@@ -57,6 +57,7 @@ def read(source: Source, hints: Hints) -> list[Component]:
                 or (alone and not heading.axis and labels.is_vertical_file(source.stem)),
                 processed=hints.processed,
                 start=start,
+                azimuth=labels.heading_azimuth(heading.words),
             )
         )
     return _upright(source, components, [headings[index].axis for index in indices])

@@ -46,6 +46,7 @@ def read_together(sources: Sequence[Source], hints: Hints, limits: Limits) -> Re
         source, first = runs[0]
         start, dt = float(first.stats.starttime.timestamp), source.step(float(first.stats.delta), channel)
         name, vertical, samples = channel, channel.endswith("Z"), _joined(runs)
+        facing = {"N": 0.0, "E": 90.0}.get(channel[-1])
         if _is_export(first):
             name = _EXPORT_AXES.get(channel[-1], channel) if one_sensor else channel
         elif described:
@@ -54,6 +55,7 @@ def read_together(sources: Sequence[Source], hints: Hints, limits: Limits) -> Re
                 others.append((source, response))
                 continue
             vertical = vertical or abs(response.dip or 0) > 45
+            facing = facing if response.azimuth is None else response.azimuth
             samples = _from_counts(source, samples, response, response.scale)
         elif hints.scale is not None:
             samples = _scaled(source, samples, hints.scale)
@@ -62,7 +64,8 @@ def read_together(sources: Sequence[Source], hints: Hints, limits: Limits) -> Re
                 "miniSEED does not give its unit; give the station's StationXML file too, "
                 "or, if the samples are already acceleration, say in what with --unit"
             )
-        components.append(Component(name, dt, samples, vertical, hints.processed, start))
+        facing = None if vertical else facing
+        components.append(Component(name, dt, samples, vertical, hints.processed, start, azimuth=facing))
     for source, response in others:
         # A file of several sensors, such as a Raspberry Shake's, is read for its accelerometer.
         if not any(s is source for c in components for s, _ in channels.get(c.name, ())):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from shm.formats.headed import AGAIN
-from shm.formats.labels import is_vertical, is_vertical_file
+from shm.formats.labels import azimuth, is_vertical, is_vertical_file
 from shm.formats.source import Hints, Source
 from shm.motion.record import Component
 
@@ -45,7 +45,16 @@ def _component(source: Source, trace: Any, hints: Hints) -> Component:
     codes = (trace.knetwk, trace.kstnm, trace.khole, trace.kcmpnm)
     name = ".".join(filter(None, codes)) if trace.kcmpnm else source.stem
     vertical = _is_vertical(trace.kcmpnm, trace.cmpinc, source.stem)
-    return Component(name, dt, samples, vertical, hints.processed, _start(trace))
+    facing = None if vertical else _azimuth(trace.kcmpnm, trace.cmpaz)
+    return Component(name, dt, samples, vertical, hints.processed, _start(trace), azimuth=facing)
+
+
+def _azimuth(code: str | None, stated: float | None) -> float | None:
+    """An azimuth of 0 is also written for unknown, so a code that names a direction outweighs it."""
+    coded = azimuth(code) if code and not (code.isdigit() and len(code) < 3) else None
+    if stated is None or not abs(stated) <= 360 or (stated == 0 and coded is not None):
+        return coded
+    return float(stated) % 360
 
 
 def _is_vertical(code: str | None, inclination: float | None, stem: str) -> bool:

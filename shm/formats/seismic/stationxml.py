@@ -26,6 +26,7 @@ class Response:
     sensitivity: float
     """Counts per ``unit``."""
     dip: float | None
+    azimuth: float | None
 
     @property
     def scale(self) -> float | None:
@@ -66,7 +67,7 @@ def response_at(known: Sequence[Response], channel: str, time: float, source: So
             f"the StationXML has no response for {channel!r} at the time of the record; "
             "download the station's file at level=response"
         )
-    if len({(r.unit, r.sensitivity, r.dip) for r in found}) > 1:
+    if len({(r.unit, r.sensitivity, r.dip, r.azimuth) for r in found}) > 1:
         raise source.error(f"the StationXML has differing responses for {channel!r}; give only the right one")
     return found[0]
 
@@ -82,4 +83,5 @@ def _response(name: str, channel: Any) -> Response | None:
         overall.input_units or "",
         float(overall.value),
         None if channel.dip is None else float(channel.dip),
+        None if channel.azimuth is None else float(channel.azimuth) % 360,
     )
