@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import asdict, dataclass
-from functools import partial, wraps
+from functools import wraps
 from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from shm.errors import InputError
-from shm.formats.floors import parse_floors, with_floors
+from shm.formats.floors import parse_floors
 from shm.formats.reader import read_horizontals, read_record
 from shm.motion.record import Component, Record
 
@@ -18,7 +18,8 @@ Files = Annotated[
     list[Path],
     typer.Argument(
         metavar="FILE",
-        help="The files of one record, in any format that shm reads: K-NET, JMA, PEER, miniSEED, columns…",
+        help="The files of one record, in any format that shm reads: K-NET, JMA, PEER, miniSEED, columns… "
+        "FILE@8+12 chooses channels by number or name.",
     ),
 ]
 RecordSet = Annotated[
@@ -64,8 +65,7 @@ class Reader:
 
     def record(self, files: Sequence[Path], floors: Sequence[str] | None = None) -> Record:
         """``files`` are the base, and ``floors`` are the values of --floor."""
-        read = partial(read_record, **asdict(self))
-        return with_floors(read(files), parse_floors(floors or (), "--floor"), read)
+        return read_record(files, floors=parse_floors(floors or (), "--floor"), **asdict(self))
 
     def horizontals(self, files: Sequence[Path]) -> list[Component]:
         return read_horizontals(files, **asdict(self))

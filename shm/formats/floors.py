@@ -28,6 +28,9 @@ def with_floors(base: Record, floors: dict[int, list[str]], read: Callable[[list
     components, caveats = [*base.components], [*base.caveats]
     for floor, names in sorted(floors.items()):
         own, sensor = read(names), f"floor{floor}"
+        if len(names) == 1:
+            with errors_at(names[0]):
+                own.horizontals()  # refuses a file of many channels, and lists them
         if not 1 <= sum(not c.vertical for c in own.components) <= 2:
             raise InputError(
                 f"{', '.join(names)}: give floor {floor} one or two horizontal components "

@@ -38,6 +38,8 @@ class Hints:
 class Source:
     name: str
     data: bytes
+    chosen: tuple[str, ...] = ()
+    """The numbers or names of the channels to read. With none, all are read."""
 
     @property
     def stem(self) -> str:

@@ -1,5 +1,6 @@
 """Acceleration records."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
@@ -13,6 +14,7 @@ from shm.errors import InputError, require_range
 Array = NDArray[np.float64]
 
 DIRECTIONS = ("x", "y")
+_MOST_LISTED = 100  # channels in a message
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,12 +33,14 @@ class Component:
     sensor: str | None = None
     azimuth: float | None = None
     """Where a horizontal points, in degrees clockwise from north, if its file says."""
+    number: int | None = None
+    """By which it can be chosen, if its file has several channels."""
 
     def __post_init__(self) -> None:
         check_fields(self, text, "name")
         check_fields(self, number, "dt", "floor")
         check_fields(self, flag, "vertical", "processed")
-        check_fields(self, optional(number), "start", "azimuth")
+        check_fields(self, optional(number), "start", "azimuth", "number")
         check_fields(self, optional(text), "sensor")
         try:
             samples = np.ascontiguousarray(self.acceleration, dtype=np.float64)
@@ -91,6 +95,11 @@ class Record:
             rivals = ([c for c in channels if c.name == name] for name in DIRECTIONS)
             channels = [_best(group) for group in rivals if group]
         if len(channels) > len(DIRECTIONS):
+            if len({c.number for c in channels} - {None}) == len(channels):
+                raise InputError(
+                    f"{len(channels)} horizontal components were given, and a building has two directions; "
+                    + channel_list([(c.number, c.name) for c in channels if c.number is not None])
+                )
             names = ", ".join(c.label for c in channels)
             raise InputError(
                 f"{len(channels)} horizontal components were given ({names}); "
@@ -100,6 +109,14 @@ class Record:
         others = (c for c in channels if c not in named.values())
         placed = {name: named.get(name) or next(others, None) for name in DIRECTIONS}
         return {name: c for name, c in placed.items() if c is not None}
+
+
+def channel_list(channels: Sequence[tuple[int, str]]) -> str:
+    """The end of a message: how to choose among a file's channels, and the number and title of each."""
+    example = "+".join(str(own) for own, _ in channels[:2])
+    listed = "; ".join(f"@{own} {title[:100]}" for own, title in channels[:_MOST_LISTED])
+    more = "; …" if len(channels) > _MOST_LISTED else ""
+    return f"choose by number or name after the file, as in FILE@{example}, from: {listed}{more}"
 
 
 def stretches(mask: NDArray[np.bool_]) -> list[tuple[int, int]]:

@@ -71,3 +71,21 @@ def test_files_that_a_floor_names_are_measured_against_the_others(client):
     ]:
         response = post(client, files, floor=floor, **RC)
         assert response.status_code == 422 and words in response.json()["detail"]
+
+
+def test_one_table_gives_the_base_and_a_floor_that_faces_the_other_way(client):
+    accelerations, displacements = respond()
+    rows = zip(accelerations[0] * 100, accelerations[3] * 100, accelerations[7] * -100, strict=True)
+    table = "\n".join(["base east,third east,roof west", *(",".join(map(str, row)) for row in rows)]).encode()
+    response = post(client, [table], base="motion0.txt@1", floor="7=motion0.txt@roof", **RC)
+    (direction,) = response.json()["assessment"]["directions"]
+    assert direction["measured"]["roof_displacement"] == pytest.approx(np.abs(displacements[7]).max(), 0.1)
+    for files, form, words in [
+        ([table], {}, "FILE@1+2, from: @1 base east; @2 third east; @3 roof west"),
+        ([table], {"floor": "7=motion0.txt@3"}, "give its channels as base"),
+        ([table], {"base": "motion0.txt@4"}, "there is no channel '4'"),
+        ([table], {"base": "other.txt"}, "base: 0 of the files are named"),
+        ([table, FILE], {"base": "motion0.txt@1"}, "names 'motion1.txt'"),
+    ]:
+        response = post(client, files, **form, **RC)
+        assert response.status_code == 422 and words in response.json()["detail"]

@@ -21,6 +21,7 @@ def assess(
 
     The first horizontal component is the building's x and the second its y, unless a header names them.
     With --floor, the response of upper floors is measured too.
+    Of a file that holds several floors, choose channels: all.v1@8+12 --floor 2=all.v1@3+10
     """
     record = reader.record(files, floors)
     require_horizontals(record, ", ".join(map(str, files)))

@@ -123,6 +123,7 @@ def _acceleration(cursor: Cursor, header: _Header) -> Component:
         processed=corrected,
         start=fixed_channel.unix_time(cursor, date, reals[30], integers.line(42)),
         azimuth=azimuth(orientation),
+        number=int(number[1][:9]) if number else None,
     )
 
 

@@ -56,7 +56,14 @@ def _channel(cursor: Cursor) -> Component:
     name = fixed_channel.channel_name(cursor, f"ch{channel[1]} {channel[2]}", text[at])
     start = _start(cursor, text, top, integers)
     return Component(
-        name, dt, samples, vertical=vertical, processed=corrected, start=start, azimuth=azimuth(channel[2])
+        name,
+        dt,
+        samples,
+        vertical=vertical,
+        processed=corrected,
+        start=start,
+        azimuth=azimuth(channel[2]),
+        number=int(channel[1][:9]),
     )
 
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from shm.caveats import caveat
 from shm.formats import headed
 from shm.formats.channels import Limits
+from shm.formats.choice import require_whole
 from shm.formats.labels import azimuth
 from shm.formats.source import Hints, Source
 from shm.motion.record import Component, Record
@@ -34,6 +35,7 @@ def read_together(sources: Sequence[Source], hints: Hints, limits: Limits) -> Re
 
 
 def _channel(source: Source, limits: Limits) -> Component:
+    require_whole(source, "a K-NET or KiK-net file")
     (direction,) = headed.field(source, "Dir.").parts(r"([1-6]|N-?S|E-?W|U-?D)", "N-S, E-W, U-D or 1 to 6")
     direction = _KIK_NET.get(direction, direction.upper().replace("-", ""))
     name = f"{headed.field(source, 'Station Code').text}.{direction}"

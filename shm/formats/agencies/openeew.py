@@ -9,6 +9,7 @@ import numpy as np
 
 from shm.caveats import caveat
 from shm.formats.channels import Limits, ends_in_shaking
+from shm.formats.choice import require_whole
 from shm.formats.source import Hints, Source
 from shm.formats.wire.payload import AXES, EARLIEST
 from shm.motion.record import Array, Component, Record
@@ -47,6 +48,8 @@ def recognises(source: Source) -> bool:
 
 def read_together(sources: Sequence[Source], hints: Hints, limits: Limits) -> Record:
     """Consecutive files are joined. Messages may be out of order or repeated, as a network leaves them."""
+    for source in sources:
+        require_whole(source, "an OpenEEW file")
     lines = _in_order(
         [_line(s, n, text) for s in sources for n, text in enumerate(s.lines, 1) if text.strip()]
     )

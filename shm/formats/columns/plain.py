@@ -8,6 +8,7 @@ import numpy as np
 
 from shm.errors import InputError
 from shm.formats import labels
+from shm.formats.choice import choose
 from shm.formats.columns.headings import Heading, read_heading, stated_scale
 from shm.formats.columns.table import Table, looks_like_table, read_table
 from shm.formats.columns.time_column import Clock, read_clock
@@ -37,9 +38,15 @@ def read(source: Source, hints: Hints) -> list[Component]:
     indices = _accelerations(table, headings, [index for index in rest if index not in times])
     clock = _clock(table, headings, times, indices)
     dt, start = (clock.dt, clock.start) if clock else (_given_step(source, hints), None)
+    alone = len(indices) == 1
+    titles = {
+        i + 1: headings[i].label or (source.stem if alone else f"{source.stem}:{i + 1}") for i in indices
+    }
+    indices = [number - 1 for number in choose(source, titles)]
+    axes = [headings[index].axis for index in indices]
     components = []
     for index in indices:
-        heading, alone = headings[index], len(indices) == 1
+        heading = headings[index]
         scale = heading.scale or hints.scale
         if scale is None:
             which = f" for {heading.text[:40]!r}" if any(h.scale for h in headings) else ""
@@ -47,10 +54,10 @@ def read(source: Source, hints: Hints) -> list[Component]:
                 f"the file does not give its unit{which}; say which with --unit g, gal or m/s2"
             )
         samples = source.accelerations(table.numbers(index), scale, table.lines)
-        fallback = source.stem if alone else heading.label or f"{source.stem}:{index + 1}"
+        fallback = source.stem if alone else titles[index + 1]
         components.append(
             Component(
-                heading.axis if heading.axis in DIRECTIONS else fallback,
+                heading.axis if heading.axis in DIRECTIONS and axes.count(heading.axis) == 1 else fallback,
                 dt,
                 clock.resample(samples) if clock else samples,
                 vertical=heading.axis == "z"
@@ -58,9 +65,10 @@ def read(source: Source, hints: Hints) -> list[Component]:
                 processed=hints.processed,
                 start=start,
                 azimuth=labels.heading_azimuth(heading.words),
+                number=None if alone else index + 1,
             )
         )
-    return _upright(source, components, [headings[index].axis for index in indices])
+    return _upright(source, components, axes)
 
 
 def _without_step_header(table: Table, hints: Hints) -> tuple[Table, Hints]:
@@ -112,9 +120,10 @@ def _accelerations(table: Table, headings: Sequence[Heading], candidates: Sequen
     source = table.source
     if not candidates:
         raise source.error("its one column is time; add a column of acceleration", table.lines[0])
-    if len(candidates) > 4 and table.titles and not any(table.headings):
+    if len(candidates) > 4 and table.titles and not any(table.headings) and not source.chosen:
         raise source.error(
-            "the rows are too wide to read without a header; name the columns, with one row an instant",
+            "the rows are too wide to read without a header; name the columns, with one row an instant, "
+            "or choose them by number, as in FILE@2+3",
             table.lines[0],
         )
     kept = [index for index in candidates if not _is_extra(table, index, headings[index])]

@@ -8,6 +8,7 @@ import numpy as np
 
 from shm.caveats import caveat
 from shm.formats.channels import Limits, ends_in_shaking
+from shm.formats.choice import choose
 from shm.formats.seismic import miniseed_records, stationxml
 from shm.formats.seismic.stationxml import Response
 from shm.formats.source import Hints, Source
@@ -36,7 +37,7 @@ def recognises(source: Source) -> bool:
 
 def read_together(sources: Sequence[Source], hints: Hints, limits: Limits) -> Record:
     described = [source for source in sources if stationxml.recognises(source)]
-    channels = _channels([source for source in sources if source not in described], limits)
+    channels, numbers = _channels([source for source in sources if source not in described], limits)
     if not channels:
         raise sources[0].error("there is no waveform here; give the station's miniSEED files too")
     known = [response for source in described for response in stationxml.responses(source)]
@@ -65,7 +66,18 @@ def read_together(sources: Sequence[Source], hints: Hints, limits: Limits) -> Re
                 "or, if the samples are already acceleration, say in what with --unit"
             )
         facing = None if vertical else facing
-        components.append(Component(name, dt, samples, vertical, hints.processed, start, azimuth=facing))
+        components.append(
+            Component(
+                name,
+                dt,
+                samples,
+                vertical,
+                hints.processed,
+                start,
+                azimuth=facing,
+                number=numbers.get(channel),
+            )
+        )
     for source, response in others:
         # A file of several sensors, such as a Raspberry Shake's, is read for its accelerometer.
         if not any(s is source for c in components for s, _ in channels.get(c.name, ())):
@@ -77,19 +89,26 @@ def read_together(sources: Sequence[Source], hints: Hints, limits: Limits) -> Re
     return Record(tuple(components), (*left_out, *ends_in_shaking(components)))
 
 
-def _channels(sources: Sequence[Source], limits: Limits) -> dict[str, list[Run]]:
-    """Each channel's runs in order of time."""
+def _channels(sources: Sequence[Source], limits: Limits) -> tuple[dict[str, list[Run]], dict[str, int]]:
+    """Each chosen channel's runs in order of time, and its number if its file has several."""
+    numbers: dict[str, int] = {}
     channels: dict[str, list[Run]] = defaultdict(list)
     for source in sources:
         if source.data.startswith(_VERSION_3):
             raise source.error("this is miniSEED 3; download the record as miniSEED 2")
+        held: dict[str, list[Run]] = defaultdict(list)
         for trace in miniseed_records.traces(source, limits):
             if (
                 trace.stats.sampling_rate > _SLOWEST_WAVEFORM
                 and trace.data.size
                 and trace.data.dtype.kind in "if"
             ):
-                channels[trace.id].append((source, trace))
+                held[trace.id].append((source, trace))
+        titles = dict(enumerate(held, 1))
+        for number in choose(source, titles) if held else ():
+            channels[titles[number]] += held[titles[number]]
+            if len(titles) > 1:
+                numbers[titles[number]] = number
     spans = {}
     for channel, runs in channels.items():
         runs.sort(key=lambda run: run[1].stats.starttime)
@@ -98,7 +117,7 @@ def _channels(sources: Sequence[Source], limits: Limits) -> dict[str, list[Run]]
             (t.stats.starttime - first.starttime) / first.delta + t.data.size for _, t in runs
         )
         limits.check(runs[-1][0], spans)
-    return dict(channels)
+    return dict(channels), numbers
 
 
 def _joined(runs: Sequence[Run]) -> Array:

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from shm.formats.choice import require_whole
 from shm.formats.headed import AGAIN
 from shm.formats.source import Source
 from shm.motion.units import known_scale
@@ -43,6 +44,7 @@ def responses(source: Source) -> list[Response]:
     """The channels that have an overall sensitivity."""
     from obspy import read_inventory
 
+    require_whole(source, "StationXML")
     if b"<!DOCTYPE" in source.data.replace(b"\0", b""):
         raise source.error("StationXML has no DOCTYPE; remove it or download the file again")
     try:

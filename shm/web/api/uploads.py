@@ -12,8 +12,10 @@ from shm.assessment.verdict import assess
 from shm.config.buildings import StructureName
 from shm.config.settings import Settings
 from shm.errors import InputError
+from shm.formats.choice import split_choice
 from shm.formats.floors import parse_floors, with_floors
 from shm.formats.reader import parse_record
+from shm.formats.source import Source
 from shm.motion.record import Record
 from shm.results.assessment import Assessment
 from shm.results.damage import DamageScale
@@ -44,8 +46,15 @@ class Upload(_Described):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
 
     files: list[UploadFile] = Field(min_length=1, max_length=32)
+    base: list[str] = Field(
+        default=[],
+        max_length=32,
+        description="A file of the base, with its channels, as in all.v1@8+12. Default: those of no floor.",
+    )
     floor: list[str] = Field(
-        default=[], max_length=32, description="Which files are an upper floor's, as in 6=x.txt,y.txt."
+        default=[],
+        max_length=32,
+        description="Which files are an upper floor's, as in 6=x.txt,y.txt or 6=all.v1@3+10.",
     )
     unit: str | None = Field(default=None, description="Of acceleration, if the files do not say.")
     dt: float | None = Field(default=None, description="The time step [s], if the files do not say.")
@@ -82,18 +91,30 @@ def assessed_record(upload: Upload, settings: Settings) -> tuple[Assessment, Rec
 
 
 def _record(upload: Upload) -> Record:
-    """Files that no floor names are the base."""
-    files = [(file.filename or "upload", file.file.read()) for file in upload.files]
+    """Unless ``base`` names its files, those that no floor names are the base."""
+    files = [Source(file.filename or "upload", file.file.read()) for file in upload.files]
     floors = parse_floors([text for text in upload.floor if text], "floor")
-    upstairs = [name for names in floors.values() for name in names]
-    for name in upstairs:
-        if (count := sum(name == own for own, _ in files)) != 1:
-            raise InputError(f"floor: {count} of the files are named {name!r}; upload one with that name")
-    base, contents = [file for file in files if file[0] not in upstairs], dict(files)
-    if not base:
-        raise InputError("floor: every file is an upper floor's; upload the base's too")
+    upstairs = {text: _named(files, text, "floor") for texts in floors.values() for text in texts}
+    base = [_named(files, text, "base") for text in upload.base if text]
+    used = {source.name for source in (*base, *upstairs.values())}
+    others = [file for file in files if file.name not in used]
+    if base and others:
+        raise InputError(f"base: neither it nor a floor names {others[0].name!r}; name it, or leave it out")
+    if not base and not others:
+        raise InputError(
+            "floor: every file is an upper floor's; upload the base's too, "
+            "or give its channels as base, like FILE@1+2"
+        )
     parse = partial(parse_record, unit=upload.unit, dt=upload.dt, processed=upload.processed)
-    return with_floors(parse(base), floors, lambda names: parse([(name, contents[name]) for name in names]))
+    return with_floors(parse(base or others), floors, lambda texts: parse([upstairs[text] for text in texts]))
+
+
+def _named(files: list[Source], text: str, field: str) -> Source:
+    name, chosen = split_choice(text, {file.name for file in files}.__contains__)
+    found = [file for file in files if file.name == name]
+    if len(found) != 1:
+        raise InputError(f"{field}: {len(found)} of the files are named {name!r}; upload one with that name")
+    return replace(found[0], chosen=chosen)
 
 
 def _structure(upload: Upload, settings: Settings) -> tuple[Building, DamageScale | None, Uncertainty | None]:
