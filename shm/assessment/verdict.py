@@ -68,7 +68,8 @@ def assess_after(
     base = base or base_motion(record)
     caveats, directions, left = [*base.caveats], [], dict(past)
     for name, motion in base.directions.items():
-        before, known = past.get(name), (learnt or {}).get(name)
+        before, learns = past.get(name), structure_of(building).strength(name) is not None
+        known = learnt.get(name) if learnt and learns else None
         own = simulate(building, name, motion, past=None if before is None else before[:1])
         periods, changes = measure_periods(record, building, name)
         direction = replace(

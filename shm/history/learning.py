@@ -1,16 +1,37 @@
 """What the stored events and ambient vibration have taught of a building."""
 
+from dataclasses import dataclass
 from datetime import datetime
 
 from shm.assessment.learning import combined, leaves_healthy, lessons_in
+from shm.config.buildings import BuildingSettings
 from shm.history.degradation import CLEARING
 from shm.motion.record import DIRECTIONS
 from shm.results.learning import Learnt
 from shm.store.entries import StoredAssessment
 from shm.store.notes import Inspection, Lesson, Period
 from shm.store.protocol import Store
+from shm.structures.registry import structure_of
 
 _MOST_LESSONS, _MOST_POINTS = 1000, 60
+
+
+@dataclass(frozen=True)
+class Knowledge:
+    """One direction's initial period [s] and base shear coefficient as configured, and what is learnt."""
+
+    period: float
+    strength: float | None
+    """Null for a structure whose verdicts do not use what is learnt."""
+    learnt: Learnt | None
+
+
+def knowledge_of(store: Store, building: BuildingSettings) -> dict[str, Knowledge]:
+    structure, learnt = structure_of(building.model), learnt_before(store, building.id)
+    return {
+        name: Knowledge(structure.initial_period(name), structure.strength(name), learnt.get(name))
+        for name in DIRECTIONS
+    }
 
 
 def lesson_note(event: StoredAssessment, before: StoredAssessment | None) -> list[Lesson]:

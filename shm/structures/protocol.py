@@ -131,6 +131,10 @@ class Structure(ABC, Generic[B]):
     def period(self, direction: str) -> float:
         """The period [s] that ``period_name`` names."""
 
+    def strength(self, direction: str) -> float | None:
+        """The base shear coefficient at yield. Only a structure that has one uses what is learnt."""
+        return None
+
     def initial_period(self, direction: str) -> float:
         """The period [s] at small amplitude."""
         return self.period(direction)

@@ -56,7 +56,7 @@ def report(**values: Any) -> None:
     )
     if output and output.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{output}: end the name in .html; for a PDF, print the report from a browser")
-    if len(sources) > 1 or sources[0].exists() or any(rest.values()):
+    if len(sources) > 1 or sources[0].exists() or "@" in sources[0].name or any(rest.values()):
         _of_files(**values)
     else:
         _of_event(printable(str(sources[0])), config or Path("shm.toml"), output, language)

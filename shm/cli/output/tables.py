@@ -5,6 +5,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from shm.assessment.reason import reason_for
 from shm.assessment.spectra import ComponentSpectrum, RecordSpectra
 from shm.cli.runner import printable
 from shm.motion.intensity import jma_class
@@ -47,6 +48,13 @@ def print_assessment(assessment: Assessment, console: Console | None = None) -> 
             f"{level} {share:.0%}" for level, share in assessment.probabilities.items() if share >= 0.005
         )
         console.print("Probability: " + ", ".join(chances))
+    if reason := reason_for(assessment):
+        where = f", most likely storey {reason.storey} in {reason.direction}" * bool(
+            reason.storey and assessment.damage != "none"
+        )
+        console.print(
+            f"Why: a chance of {reason.chance:.0%} that a storey drifted {drift_text(reason.drift)}{where}"
+        )
     ground = assessment.ground
     if ground.pga is not None and ground.pgv is not None:
         console.print(f"Ground: {_peaks(ground.pga, ground.pgv)}{_intensity(ground.jma_intensity)}")
@@ -103,6 +111,8 @@ def _describe(direction: Direction) -> str:
         low, high = direction.range.displacement.low, direction.range.displacement.high
         parts.append(f"90% range {_hundredths(low)} to {_hundredths(high)} cm")
         parts[-1] += " (measured at the roof)" * (direction.range.source == "measured")
+        drift = direction.range.drift
+        parts.append(f"worst storey {drift_text(drift.low)} to {drift_text(drift.high)}")
     return f"{direction.name}: {', '.join(parts)}"
 
 

@@ -93,6 +93,9 @@ class Rc(Structure[RcBuilding]):
     def period(self, direction: str) -> float:
         return self.building.system(direction).yield_period
 
+    def strength(self, direction: str) -> float:
+        return self.building.system(direction).yield_coefficient
+
     def initial_period(self, direction: str) -> float:
         return self.period(direction) / math.sqrt(history.INITIAL_STIFFNESS)
 

@@ -11,6 +11,7 @@ from shm.caveats import Caveat
 from shm.config.buildings import BuildingSettings
 from shm.config.settings import Settings
 from shm.errors import InputError
+from shm.history.learning import Knowledge, knowledge_of
 from shm.history.period_trend import trend_caveats
 from shm.history.portfolio import Reports, is_monitored, sensor_reports
 from shm.history.standing import all_standings, standing_of
@@ -112,6 +113,11 @@ def building_routes(settings: Settings, store: Store) -> APIRouter:
         """Measured natural periods in [since, until), newest first."""
         require_building(settings, building_id)
         return Json(note_page(store, Period, building_id, limit, cursor, since, until))
+
+    @router.get("/{building_id}/learnt", response_model=dict[str, Knowledge], responses=problems(404))
+    def get_learnt(building_id: str) -> Json:
+        """By direction, the configured period and strength beside what the building's records have shown."""
+        return Json(knowledge_of(store, require_building(settings, building_id)))
 
     @router.get("/{building_id}/summaries", response_model=Page[Summary], responses=problems(404))
     def list_summaries(

@@ -10,6 +10,7 @@ from fastapi import APIRouter, Request, Response
 from shm.assessment.capacity import Capacity
 from shm.config.settings import Settings
 from shm.history import portfolio
+from shm.history.learning import knowledge_of
 from shm.history.period_trend import trend_caveats
 from shm.history.standing import standing_of
 from shm.i18n import Words
@@ -60,6 +61,7 @@ def building_pages(settings: Settings, store: Store) -> APIRouter:
             events=store.events(building=building_id, limit=20).items,
             inspections=store.notes(Inspection, building_id, limit=10),
             structure=structure_of(building.model),
+            knowledge=knowledge_of(store, building),
             span=span,
             shaking=_shaking(words, summaries, step, since, until),
             trend=_trend(words, store.notes(Period, building_id)),

@@ -48,6 +48,7 @@ def details(evidence: Evidence, language: Language, *, printed: bool = False) ->
         },
         charts=event_charts(Words(language), evidence),
         parameters={name: _written(value) for name, value in (event.parameters or {}).items()},
+        place=_place,
         sketch=sketch if printed else None,
     )
     return Markup(html)
@@ -72,9 +73,13 @@ def _gauge(method: Basis, answer: Answer | Measured, whole: DamageScale) -> Gaug
     # A level milder than the whole building's scale gives must have come from the one-storey scale.
     milder = LEVELS.index(answer.damage) < LEVELS.index(whole.level(answer.drift))
     scale = whole.for_one_storey() if by_storey or milder else whole
+    return Gauge(method, answer, scale, _place(answer.drift, scale))
+
+
+def _place(drift: float, scale: DamageScale) -> float:
+    """[%] along a bar that gives each level an equal width."""
     edges = (0, *scale.limits, _GAUGE_END * scale.collapse)
-    position = float(np.interp(answer.drift, edges, np.linspace(0, 100, len(edges))))
-    return Gauge(method, answer, scale, round(position, 1))
+    return round(float(np.interp(drift, edges, np.linspace(0, 100, len(edges)))), 1)
 
 
 def _written(value: object) -> str:

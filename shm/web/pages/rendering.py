@@ -10,6 +10,7 @@ from fastapi import Request
 from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from shm.assessment.reason import reason_for
 from shm.i18n import Language, Words
 from shm.results.damage import LEVELS, at_least, drift_text
 from shm.version import __version__
@@ -67,6 +68,7 @@ def _environment(language: Language) -> Environment:
         "_": Words(language),
         "LEVELS": LEVELS,
         "at_least": at_least,
+        "reason_for": reason_for,
         "now": lambda: datetime.now(UTC),
         "version": __version__,
     }
