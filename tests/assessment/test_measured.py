@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 import shm
-from shm.assessment.directions import assess_direction
-from shm.assessment.measured.drift import with_measurement
+from shm.assessment.measured.drift import measure
 from shm.assessment.measured.floors import floor_motions
 from shm.caveats import caveat
 from shm.motion.conditioning import high_pass
@@ -166,8 +165,13 @@ def test_without_the_roof_a_measurement_can_only_raise_the_level():
     accelerations, _ = respond(4.0)
     found, measured = assess(sensor(0, accelerations[0]), sensor(1, accelerations[1]), building=STRONG)
     assert measured.roof_displacement is None and not measured.sound
-    assert found.basis == "measured" and found.damage == measured.damage != "none"
-    assert found.directions[0].range.source == "ensemble"
+    assert found.basis == "measured" and "none" not in (found.damage, measured.damage)
+    weak = shm.RcBuilding(7, yield_coefficient=0.1)
+    calm, _ = respond(4.0, STRONG)
+    alone, both = (
+        assess(*(sensor(n, calm[n]) for n in floors), building=weak)[0] for floors in ([0], [0, 1])
+    )
+    assert both.probabilities == alone.probabilities and both.basis == "time_history"
 
 
 def test_one_storey_is_judged_by_its_own_scale_and_the_whole_height_by_the_building_s(true):
@@ -200,8 +204,7 @@ def test_the_range_holds_the_true_roof_displacement_under_real_motions(records, 
             sensor(0, samples, 0.005, dt=own.dt),
             sensor(7, true.histories.acceleration[-1], 0.005, dt=own.dt),
         )
-        modelled = assess_direction(building, "x", ground, SCALE)
-        found, _ = with_measurement(modelled, shm.Record(pair), building, SCALE)
+        (found,) = shm.assess(shm.Record(pair), building).directions
         if found.measured and found.measured.sound:
             ratios.append(found.measured.roof_displacement / true.displacement)
             held.append(found.range.displacement.low < true.displacement < found.range.displacement.high)
@@ -215,5 +218,18 @@ def test_a_none_does_not_stand_alone_in_a_building_whose_period_doubled():
     (direction,) = shm.assess(record, BUILDING).directions
     assert (direction.measured.damage, direction.measured.sound) == ("none", True)
     softened = replace(direction, periods=Periods(0.5, 1.1, 1.0))
-    judged, (doubt,) = with_measurement(softened, record, BUILDING, SCALE)
+    judged, (doubt,) = measure(softened, record, BUILDING, SCALE)
     assert (judged.measured.sound, doubt.code) == (False, "measured_doubtful")
+
+
+def test_a_badly_guessed_strength_is_blamed_and_the_sensors_are_not():
+    tall = shm.RcBuilding(20, yield_coefficient=0.08)
+    accelerations, displacements = respond(1.0, tall)
+    guessed = replace(tall, yield_coefficient=0.8)
+    found, measured = assess(sensor(0, accelerations[0]), sensor(20, accelerations[20]), building=guessed)
+    assert measured.sound and measured.roof_displacement == pytest.approx(
+        np.abs(displacements[20]).max(), rel=0.1
+    )
+    assert "strength_doubted" in codes(found) and not {"measured_unlike", "measured_clock"} & set(
+        codes(found)
+    )

@@ -2,9 +2,8 @@ from itertools import product
 
 import pytest
 
-from shm import read_record
-from shm.assessment.directions import assess_direction
-from shm.assessment.ranges import formula_range
+from shm import Record, Uncertainty, assess, read_record
+from shm.assessment.distribution import by_formula
 from shm.monitor.assessing.provisional import RunningAssessment
 from shm.motion.synthesis import scale_to_pgv
 from shm.structures.rc.building import RcBuilding
@@ -14,13 +13,15 @@ from tests.support.streams import Rig, calm, messages, quake, sensed
 
 
 @pytest.mark.parametrize("building", [RcBuilding(7, yield_coefficient=0.4), WoodHouse("B-2", 1.0)])
-def test_the_formulas_range_holds_the_time_history_of_records_that_it_was_not_fitted_to(records, building):
+def test_the_formulas_range_holds_the_final_median_of_records_that_it_was_not_fitted_to(records, building):
     paths = [*records.glob("ground/northridge1994/*.AT2"), *records.glob("ground/kobe1995/*KJM0*.AT2")]
     scale, held = structure_of(building).thresholds, []
     for path, pgv in product(paths, (0.2, 0.4, 0.6, 0.9)):
-        direction = assess_direction(building, "x", scale_to_pgv(read_record(path).components[0], pgv), scale)
-        drift = formula_range(building, direction, scale).drift
-        held.append(drift.low <= direction.time_history.drift <= drift.high)
+        (direction,) = assess(
+            Record([scale_to_pgv(read_record(path).components[0], pgv)]), building
+        ).directions
+        drift = by_formula(structure_of(building), direction, scale, Uncertainty()).range(scale, 0).drift
+        held.append(drift.low <= direction.range.drift.median <= drift.high)
     assert len(held) == 40
     assert sum(held) >= 32  # a true 90% range holds fewer of 40 cases once in 65 times
 

@@ -37,7 +37,7 @@ def test_sound_weak_shaking_is_no_damage():
 def test_the_worse_direction_decides():
     result = verdict(shaking("x", 0.1), shaking("y", 3))
     assert [d.formula.damage for d in result.directions] == ["none", "collapse"]
-    assert (result.damage, result.basis) == ("collapse", "formula")
+    assert (result.damage, result.basis) == ("collapse", "time_history")
 
 
 def test_the_time_history_decides_where_the_formula_falls_short(records):

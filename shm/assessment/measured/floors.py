@@ -21,7 +21,7 @@ _HIGHEST_CORNER = 0.3
 _SHARED_BAND = (0.08, 0.35)
 _WIDER_BAND = (0.08, 0.7)
 _AT_YIELD = (1.7, 1.0)  # times the period before the shaking, and during it
-_YIELDING_LAGS = (-0.05, 0.1)  # of the period
+_YIELDING_LAGS, _YIELDED = (-0.05, 0.1), 0.01  # of the period, from this modelled drift on
 _WHOLE_BAND = (0.1, 10.0)  # Hz
 _VERTICAL_BAND = (0.3, 3.0)  # Hz, well below the columns' own frequency
 _SAME_VERTICAL = 0.9  # correlations
@@ -134,12 +134,8 @@ def _period(building: Building, direction: Direction) -> float:
 
 def _slow_lag(slow: Likeness, direction: Direction, frequency: float) -> float:
     """A building that yields shifts even its slow motion. Only more than that is its clock."""
-    history = direction.time_history
-    yields = history is not None and (
-        history.damage != "none" if history.ductility is None else history.ductility > 1
-    )
-    lag = slow.certain_lag
-    return 0.0 if yields and _YIELDING_LAGS[0] < lag * frequency < _YIELDING_LAGS[1] else lag
+    share, lag = min(1.0, (direction.time_history or direction.formula).drift / _YIELDED), slow.certain_lag
+    return 0.0 if share * _YIELDING_LAGS[0] < lag * frequency < share * _YIELDING_LAGS[1] else lag
 
 
 def _screened(record: Record, channel: Component) -> tuple[Component, list[Caveat]]:

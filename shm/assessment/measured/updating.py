@@ -17,7 +17,7 @@ from shm.motion.conditioning import fast_length
 from shm.motion.record import Array
 from shm.structures.protocol import Members
 
-_SENSOR_DEVIATION = 0.04  # of a gain, and of sampling a peak
+_SENSOR_DEVIATION = 0.02  # of a gain, and of sampling a peak
 _UNTRACED_DEVIATION = 0.12  # where the members cannot be put through the filter
 _PEAK_FACTOR = 2.5  # of an error's peak over its deviation
 _LEAST_SHARE = 0.4  # of the members, that the weights are spread over in effect
