@@ -41,7 +41,7 @@ def test_a_later_verdict_from_the_base_alone_uses_the_learnt_period(small):
     assert learnt["x"].period == pytest.approx(PERIOD, rel=0.02) and learnt["x"].events == 3
     before, after = (shm.assess(record(0.3, 7, roof=False), GUESSED, learnt=own) for own in (None, learnt))
     truth = floors(0.3, 7)[2]
-    assert before.directions[0].range.roof.low > 2 * truth
+    assert before.directions[0].range.roof.median > 3 * truth
     assert after.directions[0].range.roof.median == pytest.approx(truth, rel=0.2)
     assert after.directions[0].formula == before.directions[0].formula
     assert after.directions[0].learnt == learnt["x"] and "strength_doubted" in codes(small[0])
@@ -85,7 +85,7 @@ def test_the_service_learns_keeps_it_and_stops_at_damage_until_an_inspection(tmp
         return site.events("a")[-1]
 
     def learnt(site):
-        with client_of(site.rig.settings, site.store) as client:
+        with client_of(site.store, [site.rig.world.buildings[0].settings]) as client:
             assert "Learnt from its records" in client.get("/buildings/a").text
             return client.get("/api/v1/buildings/a/learnt").json()["x"]
 

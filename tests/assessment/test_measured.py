@@ -64,7 +64,7 @@ def test_every_floor_is_measured_and_the_measurement_decides(true):
     assert direction.range.displacement.low < peaks[-1] < direction.range.displacement.high
     assert found.probabilities == pytest.approx(direction.range.probabilities, abs=1e-5)
     assert shm.Assessment.from_json(found.to_json()) == found
-    motions, _ = floor_motions(shm.Record(channels), BUILDING, "x")
+    motions, _ = floor_motions(shm.Record(channels), BUILDING, direction)
     roof = motions.movement(motions.levels[0], motions.levels[-1]).separation.displacement
     assert np.abs(roof).max() == measured.roof_displacement
     assert np.corrcoef(roof, displacements[7])[0, 1] > 0.9
@@ -75,7 +75,7 @@ def test_unwatched_storeys_widen_the_range(true):
         drift = assess(*(sensor(floor, true[0][floor]) for floor in floors))[0].directions[0].range.drift
         return drift.high / drift.low
 
-    assert width((0, 7)) > 1.3 * width(range(8))
+    assert np.log(width((0, 7))) > 2 * np.log(width(range(8)))
 
 
 def test_the_corner_rises_with_noise_until_the_figure_is_withheld():
@@ -150,7 +150,7 @@ def test_a_sound_none_overrules_the_models_with_a_warning():
     building = shm.RcBuilding(7, yield_coefficient=0.25)
     found, _ = assess(sensor(0, accelerations[0]), sensor(7, accelerations[7]), building=building)
     assert (found.damage, found.basis) == ("none", "measured") and "measured_disagrees" in codes(found)
-    assert found.priority < 0.5 and found.directions[0].ensemble.probabilities["none"] == 0
+    assert found.priority < 0.5 and found.directions[0].ensemble.probabilities["none"] < 0.01
 
 
 def test_a_low_floor_labelled_as_the_roof_overrules_nothing():

@@ -25,7 +25,7 @@ def measure(base, top, building=ANNEX, dt=0.01, top_dt=None, late=0.0, noise=0.0
 @pytest.mark.parametrize("late", [0.0, 0.03, -0.03])
 def test_another_rate_and_a_clock_offset_leave_the_period(late):
     periods, caveats = measure(GROUND, roof(GROUND, 0.01, 0.5)[::2], top_dt=0.02, late=late)
-    assert astuple(periods) == pytest.approx([0.5] * 3, rel=0.02)
+    assert astuple(periods)[:3] == pytest.approx([0.5] * 3, rel=0.02)
     assert not caveats
 
 
@@ -55,7 +55,7 @@ def test_linear_buildings_under_recorded_motions(records):
             building = shm.RcBuilding(7, yield_period=2 * period)
             ground = motion.acceleration
             periods, caveats = measure(ground, roof(ground, motion.dt, period), building, motion.dt)
-            errors.append(np.array(astuple(periods) if periods else [None] * 3, dtype=float) / period - 1)
+            errors.append(np.array(astuple(periods)[:3] if periods else [None] * 3, dtype=float) / period - 1)
             warned += bool(caveats)
     errors = np.abs(errors)
     found, typical, worst = np.isfinite(errors).sum(0), np.nanmedian(errors, 0), np.nanmax(errors, 0)

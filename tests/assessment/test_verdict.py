@@ -35,7 +35,7 @@ def test_sound_weak_shaking_is_no_damage():
 
 
 def test_the_worse_direction_decides():
-    result = verdict(shaking("x", 0.1), shaking("y", 3))
+    result = verdict(shaking("x", 0.1), shaking("y", 5))
     assert [d.formula.damage for d in result.directions] == ["none", "collapse"]
     assert (result.damage, result.basis) == ("collapse", "time_history")
 
@@ -60,7 +60,7 @@ def test_the_vertical_does_not_enter_the_verdict():
 
 
 def test_thresholds_can_be_set():
-    scale = DamageScale(0.0001, 0.0002, 0.05, 0.1)
+    scale = DamageScale(0.00001, 0.00002, 0.05, 0.1)
     result = verdict(shaking("x", 0.1), thresholds=scale)
     assert (result.damage, result.thresholds) == ("moderate", scale)
 
@@ -75,7 +75,7 @@ def test_thresholds_can_be_set():
     ],
 )
 def test_a_faulty_channel_never_reads_as_safe_and_never_hides_damage(faulty, code):
-    weak, strong = verdict(shaking("x", 0.1), faulty), verdict(shaking("x", 3), faulty)
+    weak, strong = verdict(shaking("x", 0.1), faulty), verdict(shaking("x", 5), faulty)
     assert (weak.damage, weak.lower_bound, codes(weak)) == ("unknown", True, [code])
     assert (strong.damage, strong.lower_bound) == ("collapse", True)
 
@@ -95,7 +95,7 @@ def test_without_base_motion_the_damage_is_unknown(fields):
 @pytest.mark.parametrize(
     ("peak", "sensor", "damage", "code"),
     [
-        (0.7, None, "slight", "direction_missing"),
+        (0.7, None, "none", "direction_missing"),
         (0.1, "base", "none", "direction_missing"),
         (0.7, "base", "unknown", "direction_at_risk"),
     ],

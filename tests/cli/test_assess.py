@@ -40,7 +40,8 @@ def test_a_configured_building_gives_what_its_values_give(shm):
 def test_the_table_leads_with_the_verdict_and_shows_each_answer(shm):
     answer = json.loads(shm(f"{ASSESS} --json").out)["directions"][0]["formula"]
     lines = shm(ASSESS).out.splitlines()
-    assert lines[0] == "Damage: moderate (by the formula answer)"
+    assert lines[0] == "Damage: slight (by the time-history answer)"
+    assert lines[2].startswith("Why: a chance of") and "drifted 1/200, most likely storey" in lines[2]
     peak, drift, ductility = (answer[key] for key in ("displacement", "drift", "ductility"))
     row = f"x formula moderate {peak * 100:.1f} cm 1/{1 / drift:.0f} {ductility:.2f}"
     assert row in [" ".join(line.split()) for line in lines]

@@ -125,7 +125,7 @@ def test_an_earthquake_at_qos_0_outlives_a_restart_of_the_service(broker, tmp_pa
         broker.start()
     with Served(config) as service:
         (event,) = finals(service.ready())
-    assert (event["damage"], event["warnings"]) == ("moderate", [])
+    assert (event["damage"], event["warnings"]) == ("severe", [])
 
 
 def test_the_service_works_within_its_rights(broker, tmp_path, monkeypatch):
@@ -141,5 +141,8 @@ def test_the_service_works_within_its_rights(broker, tmp_path, monkeypatch):
         with Publisher(broker.url, username="annex/base", password=PASSWORD) as publisher:
             publisher.send(sensor.messages(readings, drill=True))
         wait_for(lambda: heard and Assessment.from_json(heard[-1].payload).status == "final")
-    assert (heard[-1].topic, Assessment.from_json(heard[-1].payload).damage) == ("shm/annex/drill", "severe")
+    assert (heard[-1].topic, Assessment.from_json(heard[-1].payload).damage) == (
+        "shm/annex/drill",
+        "collapse",
+    )
     assert "already connected" not in broker.log

@@ -51,7 +51,7 @@ def test_an_earthquake_reaches_every_outlet(tmp_path, influxdb):
             service.ready()
             publish(service.mqtt_url, messages(sensed(calm(40), quake(5.0), calm(40))))
             (event,) = finals(service, timeout=120)
-            assert event["damage"] == "moderate"
+            assert event["damage"] == "severe"
             check_the_web(service, event)
             check_the_waveform(service, event, tmp_path)
 

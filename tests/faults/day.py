@@ -41,6 +41,8 @@ alerts = [{{ name = "hook", webhook = "{hook}", min_damage = "none" }}]
 _BUILDING = """
 [[buildings]]
 id = "{}"
+latitude = {}  # far apart, as they shake at different times
+longitude = 139
 storeys = 7
 yield_coefficient = 0.4
 sensors = [{{ id = "base", floor = 0 }}, {{ id = "roof", floor = 7 }}]
@@ -88,7 +90,7 @@ class Deployment:
         self.broker, self.hook = broker, hook
         self.influx = InfluxSettings(url=influxdb.url, bucket=directory.name)
         text = _CONFIG.format(broker=broker.url, influx=influxdb.url, bucket=directory.name, hook=hook.url)
-        self.config.write_text(text + "".join(map(_BUILDING.format, ONSETS)))
+        self.config.write_text(text + "".join(map(_BUILDING.format, ONSETS, (25, 30, 35, 40))))
         self.process, self.log, self.http_url = None, "", None
 
     def launch(self):

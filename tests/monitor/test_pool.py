@@ -10,7 +10,7 @@ from tests.support.streams import quake
 
 BUILDING = shm.RcBuilding(7, yield_coefficient=0.4)
 RECORD = shm.Record([shm.Component(name, 0.01, row) for name, row in zip("xy", quake(), strict=True)])
-CASE = (RECORD, BUILDING, shm.DamageScale.preset("rc"), shm.Uncertainty(), {})
+CASE = (RECORD, BUILDING, shm.DamageScale.preset("rc"), shm.Uncertainty(), {}, {})
 
 
 def test_another_process_gives_the_same_result_and_its_death_loses_nothing(monkeypatch):

@@ -53,8 +53,8 @@ def test_only_an_inspection_resets_the_level_and_the_degradation(tmp_path, mosqu
         after = shake(service, 0.4, 2000)
         assert drift(after) != pytest.approx(drift(fresh), rel=0.05)
         assert "earlier events" in after["warnings"][0]
-        assert (after["damage"], main["damage"]) == ("none", "severe")
-        assert (standing(service)["damage"], standing(service)["event"]) == ("severe", main["id"])
+        assert (after["damage"], main["damage"]) == ("none", "collapse")
+        assert (standing(service)["damage"], standing(service)["event"]) == ("collapse", main["id"])
 
         assert inspect(service, 3000, "moderate").status_code == 201
         assert shake(service, 0.4, 4000)["warnings"]
@@ -62,7 +62,7 @@ def test_only_an_inspection_resets_the_level_and_the_degradation(tmp_path, mosqu
         inspect(service, 5000, inspector='=1+1 "x"\\\nnext')
         assert drift(shake(service, 0.4, 6000)) == pytest.approx(drift(fresh), rel=0.01)
         shake(service, 9.0, 500)  # it comes after the inspection, so it may be a slow clock's
-        assert get(service, "/api/v1/buildings").json()["items"][0]["damage"] == "severe"
+        assert get(service, "/api/v1/buildings").json()["items"][0]["damage"] == "collapse"
         inspect(service, 5000, inspector='=1+1 "x"\\\nnext')
         assert get(service, "/api/v1/buildings").json()["items"][0]["damage"] == "none"
         page = get(service, "/api/v1/buildings/annex/inspections", limit=1).json()

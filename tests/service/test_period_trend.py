@@ -66,7 +66,7 @@ def test_an_events_points_are_replaced_on_reassessment_and_drills_have_none(tmp_
         )
     )
     base = sensed(start, rest)
-    top = sensed(*([roof(row, 0.01, T) for row in part] for part, T in ((start, 0.5), (rest, 0.8))), seed=1)
+    top = sensed(*([roof(row, 0.01, T) for row in part] for part, T in ((start, 0.5), (rest, 0.95))), seed=1)
     with Service(settings(tmp_path, mosquitto, buildings=[ANNEX | WITH_ROOF])) as service:
         for drill in (True, False):
             for first in range(0, base.shape[1], 1000):
@@ -77,7 +77,7 @@ def test_an_events_points_are_replaced_on_reassessment_and_drills_have_none(tmp_
             assert bool(points(service)) != drill
         (event,) = events(service, drill=False)
         assert {p["source"]: p["x"] for p in points(service)} == pytest.approx(
-            {"before": 0.5, "during": 0.8, "after": 0.8}, rel=0.03
+            {"before": 0.5, "during": 0.95, "after": 0.95}, rel=0.03
         )
         assert warned(service) == [("period_lengthened", "x"), ("period_lengthened", "y")]
         assert any("lengthened" in warning for warning in event["warnings"])

@@ -28,6 +28,7 @@ _SAME_VERTICAL = 0.9  # correlations
 _SAME_SLOW_MOTION = 0.6
 _COPY = 0.98
 _SHARED_GAIN = (0.75, 2.0)
+_SWAYING_GAIN = 1.4
 _LEAST_RESPONSE = 0.1  # of the base's RMS acceleration
 _COVERAGE = 0.98  # of the energy of the base's acceleration
 
@@ -108,6 +109,8 @@ def floor_motions(
         return None, caveats
     grid, frequency = _common_grid(base, [c for c, _ in usable]), 1 / _period(building, direction)
     ground = grid.samples(base, 0.0)
+    top = usable[-1][0]
+    frequency = _below_resonance(grid, ground, grid.samples(top, _lag(top, base)), frequency)
     levels = [Level(0, base.label, ground, tilted=_tilted(faults))]
     for channel, tilted in usable:
         samples = grid.samples(channel, _lag(channel, base))
@@ -130,6 +133,20 @@ def _period(building: Building, direction: Direction) -> float:
     periods = direction.periods or Periods()
     seen = _AT_YIELD[0] * (periods.before or 0.0), _AT_YIELD[1] * (periods.during or 0.0)
     return max(structure_of(building).period(direction.name), *seen)
+
+
+def _below_resonance(grid: Grid, ground: Array, top: Array, frequency: float) -> float:
+    """A building that is softer than configured sways in the band where it should follow the ground.
+
+    It does follow in a lower band, which a sensor with a wrong gain or sign does not.
+    """
+    for lower in (frequency, frequency / 2, frequency / 4):
+        slow = likeness(grid, ground, top, _SHARED_BAND, lower)
+        if slow is None:
+            break
+        if _shares(slow) and slow.gain < _SWAYING_GAIN:
+            return lower
+    return frequency
 
 
 def _slow_lag(slow: Likeness, direction: Direction, frequency: float) -> float:

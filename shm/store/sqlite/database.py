@@ -91,6 +91,8 @@ MIGRATIONS = [
 class Database:
     """One connection writes and another reads, so a query never waits for the disk to sync."""
 
+    _closed = False
+
     def __init__(self, path: Path, *, read_only: bool = False) -> None:
         """With ``read_only`` it creates and migrates nothing, so it is safe beside a running service."""
         self._path, self._read_only = path, read_only
@@ -124,6 +126,7 @@ class Database:
 
     def close(self) -> None:
         with self._write_lock, self._read_lock:
+            self._closed = True
             self._reader.close()
             self._writer.close()
 
@@ -154,7 +157,7 @@ class Database:
             yield
         except (sqlite3.Error, OSError) as error:
             code = getattr(error, "sqlite_errorcode", 0) & 0xFF  # the higher bytes only refine it
-            if isinstance(error, sqlite3.Error) and code not in _PASSING:
+            if isinstance(error, sqlite3.Error) and code not in _PASSING and not self._closed:
                 raise
             raise StoreUnavailable(f"{self._path}: {error}") from error
 

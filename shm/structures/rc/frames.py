@@ -29,7 +29,7 @@ _UNEVENNESS = 0.05, 0.18  # the lognormal deviation of each storey's strength
 _LEAST_STRENGTH = 0.2, 0.5  # of any storey over the ground storey's, which the smallest sections give
 _FIXED_BASE = 0.65, 1.0  # the ground storey's yield drift over the others', as its feet do not turn
 _INFILL_STRENGTH, _INFILL_DRIFT = (1.3, 3.0), (0.4, 0.8)  # factors on the storeys above an open one
-_SECANT_DEVIATION = 0.25
+_SECANT, _SECANT_DEVIATION = 1 / 3, 0.3  # the median is Ito and Kusunoki's
 _SECANT_LIMITS = 0.02, 0.8
 _COLUMN_STIFFNESS = 0.25, 0.75  # of the tie between two storeys, over a storey's secant stiffness at yield
 _DAMPING = 0.02, 0.05
@@ -121,6 +121,7 @@ def plausible_frames(
         yield_drifts[1:] *= np.where(soft, dice.between(_INFILL_DRIFT), 1.0)
         yield_drifts[0] *= dice.between(_FIXED_BASE)
     moments, capacity = strengths * heights, dice.factors(_CAPACITY_DEVIATION)
+    secant = _SECANT if building.storey_stiffnesses is None else SECANT_STIFFNESS
     frames = Frames(
         model.masses[:, None],
         heights,
@@ -128,7 +129,7 @@ def plausible_frames(
         yield_drifts,
         reserves=_at_joints(moments / 2) * by_era(_COLUMN_RESERVE),
         ties=_at_joints(moments / yield_drifts) * dice.between(_COLUMN_STIFFNESS),
-        secant=np.clip(SECANT_STIFFNESS * dice.factors(_SECANT_DEVIATION), *_SECANT_LIMITS),
+        secant=np.clip(secant * dice.factors(_SECANT_DEVIATION), *_SECANT_LIMITS),
         unloading_exponent=dice.between(uncertainty.unloading_exponent),
         pinching=by_era(_PINCHING),
         plastic_drift=np.where(ductile, *_PLASTIC_DRIFT[::-1]) * capacity,

@@ -67,6 +67,12 @@ class Building:
     """False if its process has stopped: ``damage`` is then only the last level known."""
 
 
+@dataclass(frozen=True)
+class Learning:
+    x: Knowledge
+    y: Knowledge
+
+
 def require_building(settings: Settings, building_id: str) -> BuildingSettings:
     try:
         return settings.building(building_id)
@@ -114,10 +120,10 @@ def building_routes(settings: Settings, store: Store) -> APIRouter:
         require_building(settings, building_id)
         return Json(note_page(store, Period, building_id, limit, cursor, since, until))
 
-    @router.get("/{building_id}/learnt", response_model=dict[str, Knowledge], responses=problems(404))
+    @router.get("/{building_id}/learnt", response_model=Learning, responses=problems(404))
     def get_learnt(building_id: str) -> Json:
         """By direction, the configured period and strength beside what the building's records have shown."""
-        return Json(knowledge_of(store, require_building(settings, building_id)))
+        return Json(Learning(**knowledge_of(store, require_building(settings, building_id))))
 
     @router.get("/{building_id}/summaries", response_model=Page[Summary], responses=problems(404))
     def list_summaries(

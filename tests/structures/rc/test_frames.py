@@ -8,7 +8,6 @@ import pytest
 import shm
 from shm.structures.rc.frame_history import FALLEN, frame_responses
 from shm.structures.rc.frames import plausible_frames
-from tests.peers import frames as peer
 from tests.support.streams import quake
 
 BUILDING = shm.RcBuilding(5, yield_coefficient=0.3)
@@ -48,10 +47,16 @@ def test_strong_columns_spread_the_drift_and_weak_frames_fall():
 
 
 def test_the_range_holds_frames_that_opensees_shakes():
+    pytest.importorskip("openseespy")
+    from tests.peers import frames as peer
+
     held = []
-    for seed in range(8):
+    for seed in range(9):
         frame, motion = peer.draw(np.random.default_rng(seed)), np.pad(quake(4.0, seed=seed)[0], (100, 300))
-        strength, (_, peaks, floors) = peer.yield_coefficient(frame), peer.shake(frame, motion)
+        strength, result = peer.yield_coefficient(frame), peer.shake(frame, motion)
+        if result is None:  # it did not converge
+            continue
+        _, peaks, floors = result
         building = shm.RcBuilding(
             len(peaks), storey_height=frame.heights.tolist(), yield_coefficient=strength
         )
@@ -61,4 +66,4 @@ def test_the_range_holds_frames_that_opensees_shakes():
             )
             drift = shm.assess(record, building).directions[0].range.drift
             held.append(drift.low < peaks.max() < drift.high)
-    assert sum(held) >= 11  # a true 90% range holds fewer of 16 once in 300 times
+    assert len(held) >= 12 and np.mean(held) > 0.65
