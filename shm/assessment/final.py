@@ -1,6 +1,5 @@
 """One direction's final distribution: the ensemble, updated by what the upper floors measured."""
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +7,6 @@ import numpy as np
 from shm.assessment.distribution import Distribution
 from shm.assessment.measured.drift import Measurement
 from shm.assessment.measured.updating import Comparison
-from shm.caveats import Caveat, caveat
 from shm.motion.record import Array, Component
 from shm.results.damage import DamageScale
 from shm.results.learning import Learnt
@@ -20,7 +18,6 @@ from shm.structures.uncertainty import Uncertainty
 _WIDE = 0.6, 0.3  # deviations of the strength and the yield drift
 _RESCALINGS = 2
 _LINEARITY = 0.85  # the power of a measurement's excess that the motion is scaled by, as yielding adds more
-_SURPRISE = 2.0  # times more or less than the ensemble, at which the configured strength is doubted
 _CRACKS = 0.0005  # a drift that leaves no trace
 _MOST_CARRIED = 2400  # drifts, so that a note fits one field of InfluxDB
 
@@ -43,19 +40,17 @@ class Case:
         return structure.members(self.direction, ground, self.uncertainty, self.past, self.learnt, floors)
 
 
-def distributions(
-    case: Case, measurement: Measurement | None
-) -> tuple[Distribution, Distribution, list[Caveat]]:
+def distributions(case: Case, measurement: Measurement | None) -> tuple[Distribution, Distribution]:
     """Before and after the measurement. One that is not sound can only make it worse."""
     floors = tuple(level.floor for level in measurement.motions.levels) if measurement else ()
     members = case.members(floors)
     prior = Distribution.of("ensemble", members, case.scale)
     if measurement is None:
-        return prior, prior, []
+        return prior, prior
     heights = np.array(case.building.storey_heights)
     compared = Comparison(members, measurement.motions, measurement.spans, heights)
-    excess, factor = compared.excess, 1.0
-    if excess != 1:  # no member moved like it, so the configured values count for little
+    factor = 1.0
+    if compared.excess != 1:  # no member moved like it, so the configured values count for little
         wide = replace(case, uncertainty=replace(case.uncertainty, strength=_WIDE[0], yield_drift=_WIDE[1]))
         compared = replace(compared, members=wide.members(floors))
         # How drift gathers depends on how far a building moves, so in the end the motion itself is scaled.
@@ -66,10 +61,8 @@ def distributions(
     posterior = compared.update(
         Distribution.of("ensemble", compared.members, case.scale), by_period=factor == 1
     )
-    if not measurement.measured.sound:
-        return prior, max(prior, posterior, key=lambda own: own.typical), []
-    surprising = abs(math.log(excess)) >= math.log(_SURPRISE)
-    return prior, posterior, [caveat("strength_doubted", direction=case.direction, ratio=excess)] * surprising
+    sound = measurement.measured.sound
+    return prior, posterior if sound else max(prior, posterior, key=lambda own: own.typical)
 
 
 def left_by(found: Distribution, prior: Distribution, past: Array | None) -> Array | None:

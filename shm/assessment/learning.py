@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from statistics import median
 
 from shm.arguments import instance, is_list, wrong_type
 from shm.motion.units import GRAVITY
-from shm.results.assessment import Assessment, Direction
+from shm.results.assessment import Assessment, Direction, Periods
+from shm.results.damage import at_least
 from shm.results.learning import Learnt
 
 _UNCRACKED = 1 / 2000  # a mean drift below which the period of the strong part is still the initial one
+_UNYIELDED = 1 / 200  # a mean drift
 _RECENT = 10  # lessons, and as many captures
 _EVENT_DEVIATION, _LEAST_DEVIATION = 0.08, 0.03  # of one event's period, and of many
 _AMBIENT_TO_EVENT, _AMBIENT_DEVIATION = 1.1, 0.1  # a small earthquake is softer than ambient vibration
@@ -25,19 +28,29 @@ def lesson_of(direction: Direction, heights: Sequence[float]) -> Learnt | None:
         return None
     small = measured.roof_displacement / sum(heights) < _UNCRACKED
     period = (periods.during if small else None) or periods.before
-    strength = None
-    if (
-        periods.during
-        and direction.range.probabilities["none"] + direction.range.probabilities["slight"] > 0.9
-    ):
-        participation = 3 * len(heights) / (2 * len(heights) + 1)  # of a straight mode, at the roof
-        frequency = 2 * math.pi / max(periods.during, periods.after or 0.0)
-        strength = round(_MARGIN * frequency**2 * measured.roof_displacement / participation / GRAVITY, 4)
+    survived = at_least(direction.range.probabilities, "moderate") < 0.1
+    strength = _carried(measured.roof_displacement, periods, heights) if survived else None
     if not (period or strength):
         return None
     return Learnt(
         period, _EVENT_DEVIATION if period else 0.0, periods.damping if small else None, strength, events=1
     )
+
+
+def with_opening(learnt: Learnt | None, periods: Periods | None) -> Learnt | None:
+    """With the period of this event's weak start, if none has been learnt."""
+    if not (periods and periods.before) or (learnt and learnt.period):
+        return learnt
+    return replace(learnt or Learnt(), period=periods.before, period_deviation=_EVENT_DEVIATION)
+
+
+def _carried(roof: float, periods: Periods, heights: Sequence[float]) -> float | None:
+    """The base shear coefficient of the first mode. Beyond yield no one period gives it."""
+    period = max(periods.during or 0.0, periods.after or 0.0)
+    if not period or roof / sum(heights) >= _UNYIELDED:
+        return None
+    participation = 3 * len(heights) / (2 * len(heights) + 1)  # of a straight mode, at the roof
+    return round(_MARGIN * (2 * math.pi / period) ** 2 * roof / participation / GRAVITY, 4)
 
 
 def lessons_in(assessment: Assessment) -> dict[str, Learnt]:

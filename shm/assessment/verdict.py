@@ -11,7 +11,7 @@ from shm.assessment.conclusion import conclude
 from shm.assessment.directions import assess_direction, formula_under
 from shm.assessment.final import Case, distributions, left_by
 from shm.assessment.ground import measure_ground
-from shm.assessment.learning import lesson_of
+from shm.assessment.learning import lesson_of, with_opening
 from shm.assessment.measured.drift import measure
 from shm.assessment.measured.periods import measure_periods
 from shm.caveats import Caveat, caveat
@@ -77,14 +77,16 @@ def assess_after(
         )
         measurement, withheld = measure(direction, record, building, scale)
         case = Case(building, name, motion, scale, uncertainty, _members_past(past, name), known)
-        prior, found, doubts = distributions(case, measurement)
+        if measurement and measurement.measured.sound and case.past is None:
+            case = replace(case, learnt=with_opening(known, periods))
+        prior, found = distributions(case, measurement)
         direction = replace(
             direction,
             measured=measurement.measured if measurement else None,
             range=found.range(scale, building.storeys),
             ensemble=None if found is prior else prior.range(scale, building.storeys),
         )
-        caveats += [*changes, *structure_of(building).range_caveats(direction), *withheld, *doubts]
+        caveats += [*changes, *structure_of(building).range_caveats(direction), *withheld]
         damaged = case.past is not None and np.median(case.past.max(axis=1)) >= scale.slight
         if damaged or (before is not None and before[0].max() >= scale.slight):
             caveats.append(caveat("weakened", direction=name))

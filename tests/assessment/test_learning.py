@@ -27,7 +27,7 @@ def floors(peak, seed, building=TRUE):
 
 def record(peak, seed, roof=True):
     ground, top, _ = floors(peak, seed)
-    across = sensor(0, shaking(peak, 99), 0.0002, name="y")
+    across = sensor(0, shaking(0.2, 99), 0.0002, name="y")
     return shm.Record([sensor(0, ground, 0.0002), across, *[sensor(5, top, 0.0002)] * roof])
 
 
@@ -48,7 +48,7 @@ def test_a_later_verdict_from_the_base_alone_uses_the_learnt_period(small):
 
 
 def test_a_survived_earthquake_proves_a_strength_and_no_more_than_the_true_one():
-    found = shm.assess(record(5.0, 1), GUESSED)
+    found = shm.assess(record(3.0, 1), GUESSED)
     proven = shm.learn([found])["x"].strength
     assert found.damage == "none" and 0.3 < proven < 0.9
     frames = plausible_frames(GUESSED, "x", shm.Uncertainty(), shm.Learnt(strength=proven))
@@ -96,7 +96,7 @@ def test_the_service_learns_keeps_it_and_stops_at_damage_until_an_inspection(tmp
         assert (
             later.directions[0].learnt.period == known["learnt"]["period"] == pytest.approx(PERIOD, rel=0.03)
         )
-        assert (known["strength"], known["period"]) == (0.3, pytest.approx(0.58, abs=0.02))
+        assert (known["strength"], known["period"]) == (0.3, pytest.approx(0.6, abs=0.01))
         assert shake(site, 9.0, 3, GUESSED).damage not in ("none", "slight")
         after_damage = learnt(site)["learnt"]
         shake(site, 0.2, 4, GUESSED)

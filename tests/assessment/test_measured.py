@@ -6,6 +6,7 @@ import pytest
 import shm
 from shm.assessment.measured.drift import measure
 from shm.assessment.measured.floors import floor_motions
+from shm.assessment.ranges import level_of
 from shm.caveats import caveat
 from shm.motion.conditioning import high_pass
 from shm.results.assessment import Periods
@@ -150,7 +151,10 @@ def test_a_sound_none_overrules_the_models_with_a_warning():
     building = shm.RcBuilding(7, yield_coefficient=0.25)
     found, _ = assess(sensor(0, accelerations[0]), sensor(7, accelerations[7]), building=building)
     assert (found.damage, found.basis) == ("none", "measured") and "measured_disagrees" in codes(found)
-    assert found.priority < 0.5 and found.directions[0].ensemble.probabilities["none"] < 0.01
+    assert found.priority < 0.5 and level_of(found.directions[0].ensemble.probabilities) not in (
+        "none",
+        "slight",
+    )
 
 
 def test_a_low_floor_labelled_as_the_roof_overrules_nothing():

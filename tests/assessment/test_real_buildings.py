@@ -1,4 +1,4 @@
-"""Instrumented buildings, against their agencies' figures. `pytest -rP` prints those of docs/validation.md."""
+"""Instrumented buildings, against their agencies' figures. `pytest -rP` prints the results."""
 
 import csv
 
@@ -117,4 +117,4 @@ def test_palisaden_s_ambient_periods(records):
             for name in channels
         }
     print(found)
-    assert found
+    assert found == pytest.approx({"ch1_x": 0.413, "ch2_y": 0.531, "ch5_x": 0.413}, rel=0.03)

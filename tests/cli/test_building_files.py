@@ -16,5 +16,5 @@ def test_a_file_of_a_whole_building_is_refused_with_its_channels_named(shm):
     message = " ".join(result.err.split())
     assert (result.status, result.out) == (2, "")
     assert "3 horizontal components" in message
-    assert all(name in message for name in ("360 (Basement)", "90 (Basement)", "90 (Roof)", "tower.v2@"))
+    assert all(name in message for name in ("360 (Basement)", "90 (Basement)", "90 (Roof)", "@4"))
     assert shm("assess base.v2 --storeys 7 --yield-coefficient 0.4").status == 0

@@ -77,7 +77,7 @@ def test_the_embedded_broker_gives_provisional_then_final_on_the_retained_topic(
 
     with Service(settings(tmp_path)) as service:
         publish(service.mqtt_url, STREAM[:55])
-        provisional = wait_for(lambda: [e for e in events(service) if e["damage"] == "severe"])[0]
+        provisional = wait_for(lambda: [e for e in events(service) if e["damage"] == "collapse"])[0]
         assert provisional["status"] == "provisional"
         publish(service.mqtt_url, STREAM[55:])
         (final,) = finals(service)
@@ -154,7 +154,9 @@ def test_an_event_that_silence_closed_reopens_when_the_shaking_goes_on(tmp_path,
         publish(mosquitto.url, STREAM[:44])
         (cut,) = finals(service)
         publish(mosquitto.url, STREAM[44:58])
-        wait_for(lambda: [(e["status"], e["damage"]) for e in events(service)] == [("provisional", "severe")])
+        wait_for(
+            lambda: [(e["status"], e["damage"]) for e in events(service)] == [("provisional", "collapse")]
+        )
         publish(mosquitto.url, STREAM[58:])
         (whole,) = wait_for(lambda: [event for event in finals(service) if not event["warnings"]])
         assert (cut["damage"], whole["id"], whole["revision"] > 1) == ("unknown", cut["id"], True)

@@ -36,7 +36,7 @@ def test_an_engineer_watches_an_earthquake_and_responds(tmp_path):
                 publish(service.mqtt_url, stream, name)
             finals(service, 2)
             wait_for(lambda: get(service, "/api/v1/portfolio").json()["items"][1]["missed"])
-            expected = ["weak severe", "absent no_data", "dead no_data", "strong none"]
+            expected = ["weak collapse", "absent no_data", "dead no_data", "strong none"]
             wait_for(lambda: page.wait_for_timeout(100) or ranking(page) == expected)
             expect(page.locator("#row-absent")).to_contain_text("Missed the earthquake")
             assert page.locator(".ranking .name").all_text_contents() == [

@@ -1,5 +1,6 @@
 """The measured answer: the drift between instrumented floors, and whether it may lower the verdict."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -14,6 +15,7 @@ from shm.results.damage import LEVELS, DamageScale
 from shm.structures.protocol import Building
 
 _DISAGREEMENT = 2  # levels between the measurement and the models, at which a warning is given
+_SURPRISE = 2.0  # times more or less than the time-history
 _YIELDED = 1.85  # the period at yield over the uncracked one, in the softest of the models
 _ROOF_PARTICIPATION = 1.05  # only the top of a building reaches it, and it holds after heavy yielding too
 _ROOF_SHARE = 0.25  # the largest ground_share that a sensor on the roof can have
@@ -73,6 +75,8 @@ def measure(
     if abs(level - modelled) >= _DISAGREEMENT and (roof is not None or level > modelled):
         levels = {"measured": LEVELS[level], "modelled": LEVELS[modelled]}
         caveats.append(caveat("measured_disagrees", direction=direction.name, **levels))
+    if roof is not None and not doubt:
+        caveats += _strength_doubted(direction, roof, building.storey_heights)
     measured = Measured(
         roof,
         max(span.drift for span in clear),
@@ -112,6 +116,19 @@ def _doubt(
         if not swings and ground_share(motions.grid, base.acceleration, roof.acceleration) > _ROOF_SHARE:
             return "the roof's sensor moves like one on a low floor"
     return None
+
+
+def _strength_doubted(direction: Direction, roof: float, heights: Sequence[float]) -> list[Caveat]:
+    """Once the period has been learnt, verdicts no longer rest on the configured values."""
+    answer = direction.time_history or direction.formula
+    modelled = float(np.sum(np.multiply(answer.storey_drifts or answer.drift, heights)))
+    if (
+        (direction.learnt and direction.learnt.period)
+        or not modelled
+        or 1 / _SURPRISE < roof / modelled < _SURPRISE
+    ):
+        return []
+    return [caveat("strength_doubted", direction=direction.name, ratio=roof / modelled)]
 
 
 def _softened(direction: Direction, level: int) -> str | None:

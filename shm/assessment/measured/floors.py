@@ -20,7 +20,7 @@ SWAMPED = 0.2  # a displacement is withheld if its error is this share of it or 
 _HIGHEST_CORNER = 0.3
 _SHARED_BAND = (0.08, 0.35)
 _WIDER_BAND = (0.08, 0.7)
-_AT_YIELD = (1.7, 1.0)  # times the period before the shaking, and during it
+_AT_YIELD = 1.7  # times the period before the shaking
 _YIELDING_LAGS, _YIELDED = (-0.05, 0.1), 0.01  # of the period, from this modelled drift on
 _WHOLE_BAND = (0.1, 10.0)  # Hz
 _VERTICAL_BAND = (0.3, 3.0)  # Hz, well below the columns' own frequency
@@ -107,7 +107,7 @@ def floor_motions(
             usable.append((channel, _tilted(own)))
     if not usable:
         return None, caveats
-    grid, frequency = _common_grid(base, [c for c, _ in usable]), 1 / _period(building, direction)
+    grid, frequency = _common_grid(base, [c for c, _ in usable]), 1 / structure_of(building).period(name)
     ground = grid.samples(base, 0.0)
     top = usable[-1][0]
     frequency = _below_resonance(grid, ground, grid.samples(top, _lag(top, base)), frequency)
@@ -125,14 +125,14 @@ def floor_motions(
                 offset = _slow_lag(slow, direction, frequency) if slow else 0.0
             confirmed = slow is not None or _follows(grid, ground, samples, frequency)
             levels.append(Level(channel.floor, channel.label, samples, offset, confirmed, tilted))
-    return FloorMotions(grid, levels, _HIGHEST_CORNER * frequency) if levels[1:] else None, caveats
+    corner = _HIGHEST_CORNER / max(1 / frequency, _seen_period(direction))
+    return FloorMotions(grid, levels, corner) if levels[1:] else None, caveats
 
 
-def _period(building: Building, direction: Direction) -> float:
-    """About the period [s] at yield. The measured ones may show it to be longer than configured."""
+def _seen_period(direction: Direction) -> float:
+    """About the period [s] at yield, by the measured ones; 0 without any."""
     periods = direction.periods or Periods()
-    seen = _AT_YIELD[0] * (periods.before or 0.0), _AT_YIELD[1] * (periods.during or 0.0)
-    return max(structure_of(building).period(direction.name), *seen)
+    return max(_AT_YIELD * (periods.before or 0.0), periods.during or 0.0)
 
 
 def _below_resonance(grid: Grid, ground: Array, top: Array, frequency: float) -> float:
@@ -140,7 +140,7 @@ def _below_resonance(grid: Grid, ground: Array, top: Array, frequency: float) ->
 
     It does follow in a lower band, which a sensor with a wrong gain or sign does not.
     """
-    for lower in (frequency, frequency / 2, frequency / 4):
+    for lower in (frequency / 2**halves for halves in (0, 0.5, 1, 1.5, 2)):
         slow = likeness(grid, ground, top, _SHARED_BAND, lower)
         if slow is None:
             break
