@@ -70,7 +70,8 @@ def _drift(building, rows):
         [shm.Component(name, 1 / worlds.RATE, row) for name, row in zip("xy", rows, strict=False)]
     )
     return max(
-        d.formula.drift for d in shm.assess(record, model, uncertainty=shm.Uncertainty(members=10)).directions
+        d.range.drift.median
+        for d in shm.assess(record, model, uncertainty=shm.Uncertainty(members=10)).directions
     )
 
 
