@@ -16,6 +16,7 @@ Still = Callable[[float], int]
 """How many other sensors stayed still at a Unix time."""
 
 _BRIEF = 5  # s of shaking, in which a knock is over
+_SUDDEN = 1.0  # m/s², straight out of the calm
 _NOTICEABLE = 0.2  # m/s²; another sensor need not feel less
 
 
@@ -39,8 +40,11 @@ def early_origin(channels: Sequence[Component], ask: Still) -> Origin | None:
     """While the motion goes on. None means that it is too early to tell."""
     motion = outline(channels, unfinished=True)
     still = _still(motion, ask)
+    end = max((c.start or 0.0) + c.duration for c in channels)
+    if motion.peak >= _SUDDEN and max(motion.shaking, end - motion.onset) < _BRIEF / 2:
+        return None  # a hand can look like the ground for so long
     if motion.moved:
-        lasted = max((c.start or 0.0) + c.duration for c in channels) - motion.moved[0]
+        lasted = end - motion.moved[0]
         shook = lasted > _BRIEF / 2 and _shook_besides(motion, still)
         return None if not shook else "unconfirmed" if still else "dislodged"
     if not still or (still == 1 and motion.shaking >= LASTING and not motion.leant):

@@ -16,6 +16,7 @@ from shm.motion.record import Array, Component
 from shm.motion.spectra import upsample
 from shm.motion.units import GRAVITY
 from shm.structures.rc.frames import Frames
+from shm.structures.storeys import carried
 
 Singles = NDArray[np.float32]
 
@@ -32,7 +33,7 @@ _CRACKING, _GREATEST, _RESIDUAL = np.float32(1 / 3), np.float32(1.1), np.float32
 _STEEPER, _LIMIT = np.float32(1.5), np.float32(FALLEN)
 
 # Frames run side by side in SIMD lanes. A storey is one flat row of fields, _LANES frames to a field.
-_LANES = 64
+_LANES = 32
 (
     _PER_YIELD,  # 1/θy
     _STRENGTH,  # over the building's mass, like every force
@@ -82,36 +83,48 @@ def frame_responses(
     frames: Frames, ground: Component, past: Array | None = None, floors: tuple[int, ...] = ()
 ) -> FrameResponses:
     """Under a conditioned component. With ``past`` drifts a frame starts plumb, but softer and weaker."""
-    count, size = frames.strengths.shape
-    last, substeps = _last_frequencies(frames), _substeps(frames, ground.dt)
-    step = ground.dt / substeps
-    blocks, motion = _at_rest(frames, last, step, past), upsample(ground.acceleration, substeps)
-    stride = max(1, int(np.quantile(frames.periods, 0.1) / _TRACE_POINTS / step))
-    traces = np.zeros((len(blocks), len(floors), -(-motion.size // stride), _LANES), np.float32)
-    masses = frames.masses[:, 0] / frames.masses.sum()
-    storeys = np.array([1 / frames.heights[:, 0], step**2 / masses, GRAVITY * np.cumsum(masses[::-1])[::-1]])
-    loads = (motion * step**2).astype(np.float32)
-    _run(blocks, storeys.astype(np.float32), loads, np.array(floors, np.int64), stride, traces)
+    (count, size), last = frames.strengths.shape, _last_frequencies(frames)
+    spacing = float(np.quantile(frames.periods, 0.1)) / _TRACE_POINTS
+    finer = math.ceil(ground.dt / spacing) if floors else 1
+    dt, needed = ground.dt / finer, _steps(frames, ground.dt / finer)
+    stride = max(1, int(spacing / dt))
+    # Frames that need a like step share a block, so that the stiffest do not slow them all.
+    lanes = np.resize(np.argsort(-needed, kind="stable"), (-(-size // _LANES), _LANES))
+    lanes.flat[size:] = lanes.flat[size - 1]
+    substeps = np.empty(size, np.int64)
+    substeps[lanes] = needed[lanes[:, :1]]
+    blocks, masses = (
+        _at_rest(frames, last, dt / substeps, past, lanes),
+        frames.masses[:, 0] / frames.masses.sum(),
+    )
+    motions = {own: upsample(ground.acceleration, finer * own) for own in set(substeps.tolist())}
+    points = (ground.acceleration.size - 1) * finer // stride + 1
+    traces = np.zeros((len(floors), size, points), np.float32)
+    for block, members in zip(blocks, lanes, strict=True):
+        own, traced = int(substeps[members[0]]), np.zeros((len(floors), points, _LANES), np.float32)
+        square = (dt / own) ** 2
+        storeys = np.array([1 / frames.heights[:, 0], square / masses, GRAVITY * carried(masses)], np.float32)
+        loads = (motions[own][: points * stride * own] * square).astype(np.float32)
+        _run(block.ravel(), storeys, loads, np.array(floors, np.int64), stride * own, traced)
+        traces[:, members] = traced.transpose(0, 2, 1)
 
     def read(field: int) -> Array:
-        values = blocks[:, 1:-1, field : field + _LANES].transpose(0, 2, 1)
-        return values.reshape(-1, count)[:size].astype(np.float64)
+        values = np.empty((size, count))
+        values[lanes] = blocks[:, 1:-1, field : field + _LANES].transpose(0, 2, 1)
+        return values
 
-    traced = traces.transpose(1, 0, 3, 2).reshape(len(floors), len(blocks) * _LANES, traces.shape[2])[
-        :, :size
-    ]
-    return FrameResponses(np.minimum(read(_LARGEST), FALLEN), read(_FURTHEST), traced, stride * step)
+    return FrameResponses(np.minimum(read(_LARGEST), FALLEN), read(_FURTHEST), traces, stride * dt)
 
 
 def work(frames: Frames, ground: Component) -> int:
-    """How many steps of one storey of one frame it takes."""
-    return frames.strengths.size * ground.acceleration.size * _substeps(frames, ground.dt)
+    """At most how many steps of one storey of one frame it takes."""
+    return frames.strengths.size * ground.acceleration.size * int(_steps(frames, ground.dt).max())
 
 
-def _substeps(frames: Frames, dt: float) -> int:
-    return math.ceil(
-        float(dt / min(_STABLE / _last_frequencies(frames).max(), frames.periods.min() / _STEPS_PER_PERIOD))
-    )
+def _steps(frames: Frames, dt: float) -> NDArray[np.int64]:
+    """That each frame needs in ``dt``."""
+    longest = np.minimum(_STABLE / _last_frequencies(frames), frames.periods / _STEPS_PER_PERIOD)
+    return np.asarray(np.ceil(dt / longest), dtype=np.int64)
 
 
 def _gross(frames: Frames) -> Array:
@@ -127,7 +140,9 @@ def _last_frequencies(frames: Frames) -> Array:
     return np.asarray(np.sqrt((2 * (springs + above) / frames.masses).max(axis=0)))
 
 
-def _at_rest(frames: Frames, last: Array, step: float, past: Array | None) -> Singles:
+def _at_rest(
+    frames: Frames, last: Array, step: Array, past: Array | None, lanes: NDArray[np.intp]
+) -> Singles:
     """With an empty row for the ground, and one above the roof."""
     (count, size), mass, drifts = frames.strengths.shape, frames.masses.sum(), frames.yield_drifts
     first, initial = 2 * np.pi / frames.periods, 1 / frames.secant
@@ -137,8 +152,7 @@ def _at_rest(frames: Frames, last: Array, step: float, past: Array | None) -> Si
     reach = np.clip(peak, _CRACKING / initial, 1)
     unloading = (1 + cracked * (reach - 1) + _CRACKING) / (reach + _CRACKING / initial)
     unloading *= np.maximum(peak, 1) ** -frames.unloading_exponent
-    blocks = np.zeros((-(-size // _LANES), count + 2, _ROW), np.float32)
-    lanes = np.arange(len(blocks) * _LANES).reshape(-1, _LANES) % size
+    blocks = np.zeros((len(lanes), count + 2, _ROW), np.float32)
     for field, value in (
         (_PER_YIELD, 1 / drifts),
         (_STRENGTH, _gross(frames) / mass),
@@ -244,29 +258,28 @@ def _move(
 
 @vector_kernel
 def _run(
-    blocks: Singles, storeys: Singles, loads: Singles, floors: NDArray[np.int64], stride: int, traces: Singles
+    rows: Singles, storeys: Singles, loads: Singles, floors: NDArray[np.int64], stride: int, traces: Singles
 ) -> None:
     """Central differences. ``storeys`` has rows of 1/height, dt²/mass and the weight that is carried."""
     count = storeys.shape[1]
-    lanes = min(_LANES, traces.shape[3])  # a fixed count would be unrolled instead
-    for block in range(blocks.shape[0]):
-        rows, standing = blocks[block].ravel(), np.ones(lanes, np.float32)
-        for i in range(loads.size):
-            # Two neighbouring rows as one, so that the compiler can see that no two fields overlap.
-            for s in range(count):
-                pair, per_height, weight = rows[s * _ROW :], storeys[0, s], storeys[2, s]
+    lanes = min(_LANES, traces.shape[2])  # a fixed count would be unrolled instead
+    standing = np.ones(lanes, np.float32)
+    for i in range(loads.size):
+        # Two neighbouring rows as one, so that the compiler can see that no two fields overlap.
+        for s in range(count):
+            pair, per_height, weight = rows[s * _ROW :], storeys[0, s], storeys[2, s]
+            for j in range(lanes):
+                _strain(pair, j, _ROW + j, per_height, weight)
+        for s in range(count - 1, -1, -1):
+            pair, per_height, per_mass, load = (
+                rows[(s + 1) * _ROW :],
+                storeys[0, s],
+                storeys[1, s],
+                loads[i],
+            )
+            for j in range(lanes):
+                standing[j] = _move(pair, j, _ROW + j, per_height, per_mass, load, standing[j])
+        if i % stride == 0:
+            for k in range(floors.size):
                 for j in range(lanes):
-                    _strain(pair, j, _ROW + j, per_height, weight)
-            for s in range(count - 1, -1, -1):
-                pair, per_height, per_mass, load = (
-                    rows[(s + 1) * _ROW :],
-                    storeys[0, s],
-                    storeys[1, s],
-                    loads[i],
-                )
-                for j in range(lanes):
-                    standing[j] = _move(pair, j, _ROW + j, per_height, per_mass, load, standing[j])
-            if i % stride == 0:
-                for k in range(floors.size):
-                    for j in range(lanes):
-                        traces[block, k, i // stride, j] = rows[floors[k] * _ROW + _FLOOR + j]
+                    traces[k, i // stride, j] = rows[floors[k] * _ROW + _FLOOR + j]
