@@ -105,3 +105,10 @@ def test_the_service_learns_keeps_it_and_stops_at_damage_until_an_inspection(tmp
         assert learnt(site)["learnt"] is None
         shake(site, 0.25, 5)
         assert learnt(site)["learnt"]["events"] == 1
+
+
+@pytest.mark.parametrize("period", [0.05, 0.2])
+def test_stiffness_in_small_earthquakes_does_not_clear_a_strong_one(period):
+    strong, learnt = record(7.0, 1, roof=False), {"x": shm.Learnt(period, 0.05, 0.07)}
+    plain, stiff = (shm.assess(strong, GUESSED, learnt=own).directions[0].range for own in (None, learnt))
+    assert stiff.drift.median > 0.6 * plain.drift.median

@@ -34,6 +34,7 @@ _SECANT_LIMITS = 0.02, 0.8
 _COLUMN_STIFFNESS = 0.25, 0.75  # of the tie between two storeys, over a storey's secant stiffness at yield
 _DAMPING = 0.02, 0.05
 _MASS_SHARE = 0.4, 1.0  # of the damping; the rest follows the tangent stiffness
+_USUAL_STIFFNESS = 1.5  # times the frames' frequency, beyond which it comes from partitions
 _DAMPING_DEVIATION = 0.25  # of one that was measured
 
 
@@ -61,6 +62,8 @@ class Frames:
     mass_share: Array
     demand: Array
     """The storeys' shears [N] when the building as configured yields. It has one column."""
+    cracked_damping: Array | None = None
+    """For strong earthquakes. What damps a stiff building in small ones is lost when it cracks."""
 
     @cached_property
     def stiffnesses(self) -> Array:
@@ -164,7 +167,8 @@ def _with_period(frames: Frames, learnt: Learnt, dice: Dice, uncertainty: Uncert
         np.clip(share * np.log(softer), -2 * uncertainty.yield_drift, 2 * uncertainty.yield_drift)
     )
     secant = np.clip(frames.secant * softer / yielding, *_SECANT_LIMITS)
-    yielding = softer * frames.secant / secant
+    yielding = np.maximum(softer * frames.secant / secant, np.exp(-2 * uncertainty.yield_drift))
+    stiffer = min(1.0, _USUAL_STIFFNESS * learnt.period / float(np.median(frames.periods)))
     damping = frames.damping if learnt.damping is None else learnt.damping * dice.factors(_DAMPING_DEVIATION)
     return replace(
         frames,
@@ -172,4 +176,7 @@ def _with_period(frames: Frames, learnt: Learnt, dice: Dice, uncertainty: Uncert
         yield_drifts=frames.yield_drifts * yielding,
         ties=frames.ties / yielding,
         damping=damping,
+        cracked_damping=None
+        if learnt.damping is None and stiffer == 1
+        else np.minimum(damping, frames.damping * stiffer),
     )

@@ -30,6 +30,7 @@ from shm.structures.uncertainty import Draw, Uncertainty
 _FRAME_DEVIATION = 0.1  # the frames' own error
 _FORMULA_MEDIANS = (0.8, 2.0), (0.73, 0.92)  # the formula's ductilities, and the truth over it at each
 _FORMULA_DEVIATION = 0.4
+_CRACKED = 0.001  # a drift
 _MOST_WORK = 3e9  # some ten seconds; beyond it the single masses stand in for the frames
 
 
@@ -135,7 +136,10 @@ class Rc(Structure[RcBuilding]):
                 np.resize(found.displacements, frames.damping.size)
             )
             return Members(drifts, np.resize(found.displacements, len(drifts)), found.deviation)
-        run = frame_responses(frames, ground, carried_over(past, *frames.strengths.shape[::-1]), floors)
+        before = carried_over(past, *frames.strengths.shape[::-1])
+        run = frame_responses(frames, ground, before, floors)
+        if frames.cracked_damping is not None and np.median(run.drifts.max(axis=1)) > _CRACKED:
+            run = frame_responses(replace(frames, damping=frames.cracked_damping), ground, before, floors)
         levels, height = np.cumsum((0, *self.building.storey_heights)), self.building.system(direction).height
         displacements = np.array([np.interp(height, levels, (0, *own)) for own in run.displacements])
         traces = Traces(floors, run.dt, run.traces) if floors else None
