@@ -157,3 +157,12 @@ def test_a_building_too_stiff_and_tall_for_the_frames_still_gets_a_range():
     absurd = shm.RcBuilding(100, storey_height=1, yield_coefficient=5, yield_drift=0.0005)
     result = shm.assess(record(quake(3.0)), absurd)
     assert result.damage == "none" and len(result.directions[0].range.storeys) == 100
+
+
+def test_a_declared_weak_storey_is_not_helped_by_its_columns():
+    weak = shm.RcBuilding(
+        4, floor_masses=[5e5] * 4, storey_strengths=[9e6, 8e6, 2e6, 4e6], year=2005, country="JP"
+    )
+    direction = shm.assess(record(quake(2.0)), weak).directions[0]
+    assert direction.range.worst_storey == 3
+    assert direction.range.drift.low < direction.time_history.drift < direction.range.drift.high

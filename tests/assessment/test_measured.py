@@ -237,3 +237,12 @@ def test_a_badly_guessed_strength_is_blamed_and_the_sensors_are_not():
     assert "strength_doubted" in codes(found) and not {"measured_unlike", "measured_clock"} & set(
         codes(found)
     )
+
+
+def test_a_first_floor_listed_as_the_roof_does_not_clear_heavy_yielding(records):
+    building = shm.RcBuilding(4, yield_coefficient=0.35)
+    (own,) = shm.read_record(records / "ground/kobe1995/RSN1106_KOBE_KJM000.AT2").components
+    ground = shm.Component("x", own.dt, own.acceleration[: round(35 / own.dt)], processed=True)
+    first = shm.storey_response(building.shear_building(), ground, histories=True).histories.acceleration[0]
+    found = shm.assess(shm.Record([ground, replace(ground, acceleration=first, floor=4)]), building)
+    assert found.damage == "collapse" and "measured_doubtful" in codes(found)

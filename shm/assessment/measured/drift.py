@@ -113,6 +113,8 @@ def _doubt(
         if not roof.confirmed:
             return "there was too little slow motion to check the roof's sensor by"
         swings = periods is not None and (periods.participation or 0.0) >= _ROOF_PARTICIPATION
+        if not swings and modelled - level >= _DISAGREEMENT:
+            return "the roof's sensor was not seen to swing like the top of a building"
         if not swings and ground_share(motions.grid, base.acceleration, roof.acceleration) > _ROOF_SHARE:
             return "the roof's sensor moves like one on a low floor"
     return None

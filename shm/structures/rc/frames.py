@@ -142,7 +142,9 @@ def plausible_frames(
         demand=_demand(model)[:, None],
     )
     # A strength that is given for the whole building is that of its weakest mechanism.
-    stated = 1.0 if building.storey_strengths is not None else frames.mechanism[0]
+    stated = frames.mechanism[0]
+    if building.storey_strengths is not None:  # each storey's already counts its columns
+        frames, stated = replace(frames, reserves=0 * frames.reserves), np.ones(count)
     proven = ((learnt and learnt.strength) or 0.0) / building.system(direction).yield_coefficient
     frames = frames.stronger(at_least(proven, strength, uncertainty.strength) / stated)
     return _with_period(frames, learnt, dice, uncertainty) if learnt and learnt.period else frames
