@@ -36,6 +36,9 @@ UNDERSTATING = {
     "moved": "{channel} was moved, and its record does not show whether the ground shook too.",
     "unconfirmed": "{channel} shook while the sensors around it stayed still; check them all.",
     "missed": "The ground shook strongly nearby, and this building's base sensor has no sound record of it.",
+    "base_unlike": (
+        "No upper floor shares the slow motion of {channel}; check its gain. The result is a lower bound."
+    ),
     "failed": "The assessment failed ({reason}); the result is a lower bound.",
 }
 

@@ -1,9 +1,12 @@
 """What the stored events and ambient vibration have taught of a building."""
 
+import hashlib
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 
 from shm.assessment.learning import combined, leaves_healthy, lessons_in
+from shm.assessment.verdict import describe
 from shm.config.buildings import BuildingSettings
 from shm.history.degradation import CLEARING
 from shm.motion.record import DIRECTIONS
@@ -27,7 +30,7 @@ class Knowledge:
 
 
 def knowledge_of(store: Store, building: BuildingSettings) -> dict[str, Knowledge]:
-    structure, learnt = structure_of(building.model), learnt_before(store, building.id)
+    structure, learnt = structure_of(building.model), learnt_before(store, building)
     return {
         name: Knowledge(structure.initial_period(name), structure.strength(name), learnt.get(name))
         for name in DIRECTIONS
@@ -40,11 +43,19 @@ def lesson_note(event: StoredAssessment, before: StoredAssessment | None) -> lis
     revises = (before is not None and before.status == "final") or event.revision > 1
     if event.drill or event.status != "final" or (healthy and not lessons and not revises):
         return []
-    return [Lesson(event.building, event.start, lessons, healthy)]
+    return [Lesson(event.building, event.start, lessons, healthy, _digest(event.parameters or {}))]
 
 
-def learnt_before(store: Store, building: str, until: datetime | None = None) -> dict[str, Learnt]:
+def _digest(parameters: Mapping[str, object]) -> str:
+    values = sorted(item for item in parameters.items() if item[0] not in ("uncertainty", "year", "country"))
+    return hashlib.sha256(repr(values).encode()).hexdigest()[:16]
+
+
+def learnt_before(
+    store: Store, configured: BuildingSettings, until: datetime | None = None
+) -> dict[str, Learnt]:
     """By direction. Possible damage stops the learning, and an inspection that clears it starts it afresh."""
+    building, structure = configured.id, _digest(describe(configured.model, configured.spread))
     inspections = store.notes(Inspection, building, until=until)
     cleared = sorted(inspection.time for inspection in inspections if inspection.damage in CLEARING)
     notes = store.notes(Lesson, building, until=until, limit=_MOST_LESSONS)[::-1]
@@ -58,6 +69,9 @@ def learnt_before(store: Store, building: str, until: datetime | None = None) ->
                 stop = harm
                 break
             since = repaired
+    # Other values may mean another building, or one that has lost its walls.
+    others = [note.time for note in notes if note.directions and note.structure != structure]
+    since = max(filter(None, [since, *others]), default=None)
     notes = [
         note for note in notes if (since is None or note.time > since) and (stop is None or note.time <= stop)
     ]

@@ -24,7 +24,7 @@ def evaluate(
     """A real event starts from what earlier ones left and taught. A drill starts as configured."""
     building = identity.building
     past = {} if identity.drill else degradation_before(store, building.id, identity.start)
-    learnt = {} if identity.drill else learnt_before(store, building.id, identity.start)
+    learnt = {} if identity.drill else learnt_before(store, building, identity.start)
     case = record, building.model, building.scale, building.spread, past, learnt
     assessment, spectra, left = run(compute, *case)
     return Outcome(assessment, spectra, record, left)

@@ -148,6 +148,8 @@ class Lesson(Note):
 
     directions: dict[str, Learnt]
     healthy: bool
+    structure: str = ""
+    """A digest of the values that the building was configured with."""
 
     KIND = "lesson"
 

@@ -7,6 +7,8 @@ import pytest
 
 import shm
 from shm.assessment.learning import combined
+from shm.config.buildings import BuildingSettings
+from shm.history.learning import learnt_before
 from shm.structures.rc.frames import plausible_frames
 from tests.assessment.test_measured import DT, sensor, shaking
 from tests.support.apps import client_of
@@ -97,6 +99,10 @@ def test_the_service_learns_keeps_it_and_stops_at_damage_until_an_inspection(tmp
             later.directions[0].learnt.period == known["learnt"]["period"] == pytest.approx(PERIOD, rel=0.03)
         )
         assert (known["strength"], known["period"]) == (0.3, pytest.approx(0.6, abs=0.01))
+        weakened = BuildingSettings.model_validate(
+            site.rig.world.buildings[0].settings | {"soft_storey": True}
+        )
+        assert learnt_before(site.store, weakened) == {}
         assert shake(site, 9.0, 3, GUESSED).damage not in ("none", "slight")
         after_damage = learnt(site)["learnt"]
         shake(site, 0.2, 4, GUESSED)

@@ -246,3 +246,8 @@ def test_a_first_floor_listed_as_the_roof_does_not_clear_heavy_yielding(records)
     first = shm.storey_response(building.shear_building(), ground, histories=True).histories.acceleration[0]
     found = shm.assess(shm.Record([ground, replace(ground, acceleration=first, floor=4)]), building)
     assert found.damage == "collapse" and "measured_doubtful" in codes(found)
+
+
+def test_a_base_that_no_upper_floor_agrees_with_is_a_lower_bound(true):
+    found, _ = assess(sensor(0, true[0][0] / 10), *(sensor(floor, true[0][floor]) for floor in (3, 7)))
+    assert found.damage == "unknown" and "base_unlike" in codes(found)

@@ -125,6 +125,8 @@ def floor_motions(
                 offset = _slow_lag(slow, direction, frequency) if slow else 0.0
             confirmed = slow is not None or _follows(grid, ground, samples, frequency)
             levels.append(Level(channel.floor, channel.label, samples, offset, confirmed, tilted))
+    if not levels[1:] and sum(item.code == "measured_unlike" for item in caveats) > 1:
+        caveats.append(caveat("base_unlike", channel=base.label))
     corner = _HIGHEST_CORNER / max(1 / frequency, _seen_period(direction))
     return FloorMotions(grid, levels, corner) if levels[1:] else None, caveats
 
