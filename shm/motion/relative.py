@@ -15,7 +15,7 @@ Transform = NDArray[np.complex128]
 LOWEST_CORNER = 0.04  # Hz
 _NOISE_BAND = (0.01, 0.08)  # Hz; floors move as one here, so their difference is noise
 _NOISE_AIMED_AT = 0.1  # of the peak
-_PEAK_FACTOR = 2.5  # of filtered noise, over its RMS
+PEAK_FACTOR = 2.5  # of filtered noise, over its RMS
 _FILTER_AREA = 0.276  # ∫ (x⁸/(1 + x⁸))² / x⁴ dx
 _PADDING = 60.0  # s, for the filter's tails
 _FADE_IN, _FADE_OUT = 0.5, 4.0  # s
@@ -92,7 +92,7 @@ def separation(grid: Grid, difference: Array, highest_corner: float) -> Separati
     transform, highest = grid.transform(difference), max(LOWEST_CORNER, highest_corner)
     slow = float(grid.density(transform[grid.band(*_NOISE_BAND)]).mean())
     density = max(slow, white_noise(grid, difference, transform))
-    at_one_hertz = _PEAK_FACTOR * math.sqrt(density * _FILTER_AREA) / (2 * math.pi) ** 2
+    at_one_hertz = PEAK_FACTOR * math.sqrt(density * _FILTER_AREA) / (2 * math.pi) ** 2
     allowed = _NOISE_AIMED_AT * float(np.abs(grid.integral(transform, highest, 2)).max())
     needed = (at_one_hertz / allowed) ** (2 / 3) if allowed else highest
     corner = min(highest, max(LOWEST_CORNER, needed))

@@ -99,7 +99,7 @@ def modes(building: ShearBuilding) -> Modes:
 
 def carried(floor_values: Array) -> Array:
     """What each storey carries of the floors' masses or forces: the sum of those above it."""
-    return np.cumsum(floor_values[::-1])[::-1]
+    return np.cumsum(floor_values[::-1], axis=0)[::-1]
 
 
 def ai_factor(weight_share: Array, period: float) -> Array:

@@ -15,11 +15,11 @@ from shm.assessment.distribution import Distribution, logs
 from shm.assessment.measured.floors import FloorMotions, Movement
 from shm.motion.conditioning import fast_length
 from shm.motion.record import Array
+from shm.motion.relative import PEAK_FACTOR
 from shm.structures.protocol import Members
 
 _SENSOR_DEVIATION = 0.02  # of a gain, and of sampling a peak
 _UNTRACED_DEVIATION = 0.12  # where the members cannot be put through the filter
-_PEAK_FACTOR = 2.5  # of an error's peak over its deviation
 _LEAST_SHARE = 0.4  # of the members, that the weights are spread over in effect
 _NARROWEST = 0.1  # of the weights' kernel; like the next two, in the logarithms of the signs
 _RIDGE = 0.05  # members that differ by less than this teach no slope
@@ -95,7 +95,7 @@ class Comparison:
             prior,
             source="measured",
             weights=weights,
-            deviation=math.hypot(own, governing.error / governing.separation.peak / _PEAK_FACTOR),
+            deviation=math.hypot(own, governing.error / governing.separation.peak / PEAK_FACTOR),
             drifts=drifts,
             displacements=anchored(prior.displacements, *whole) if roofs is None else roofs,
             roofs=roofs,

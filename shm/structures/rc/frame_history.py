@@ -129,7 +129,7 @@ def _steps(frames: Frames, dt: float) -> NDArray[np.int64]:
 
 def _gross(frames: Frames) -> Array:
     """Each storey's strength with what P-Δ takes of it at yield."""
-    return frames.strengths + GRAVITY * np.cumsum(frames.masses[::-1], axis=0)[::-1] * frames.yield_drifts
+    return frames.strengths + GRAVITY * carried(frames.masses) * frames.yield_drifts
 
 
 def _last_frequencies(frames: Frames) -> Array:

@@ -13,7 +13,7 @@ from shm.motion.record import Array
 from shm.results.learning import Learnt
 from shm.structures.era import chance_of_ductility
 from shm.structures.rc.building import RcBuilding
-from shm.structures.storeys import SECANT_STIFFNESS, ShearBuilding, ai_building
+from shm.structures.storeys import SECANT_STIFFNESS, ShearBuilding, ai_building, carried
 from shm.structures.uncertainty import Dice, Uncertainty, at_least
 
 FRAMES_PER_MEMBER = 4
@@ -76,7 +76,7 @@ class Frames:
         shape = np.cumsum(self.heights, axis=0)
         for _ in range(2):
             forces = self.masses * shape
-            shape = np.cumsum(np.cumsum(forces[::-1], axis=0)[::-1] / self.stiffnesses, axis=0)
+            shape = np.cumsum(carried(forces) / self.stiffnesses, axis=0)
         return np.asarray(2 * np.pi * np.sqrt((self.masses * shape**2).sum(0) / (forces * shape).sum(0)))
 
     @cached_property
@@ -142,8 +142,9 @@ def plausible_frames(
         demand=_demand(model)[:, None],
     )
     # A strength that is given for the whole building is that of its weakest mechanism.
-    stated = frames.mechanism[0]
-    if building.storey_strengths is not None:  # each storey's already counts its columns
+    if building.storey_strengths is None:
+        stated = frames.mechanism[0]
+    else:  # each storey's already counts its columns
         frames, stated = replace(frames, reserves=0 * frames.reserves), np.ones(count)
     proven = ((learnt and learnt.strength) or 0.0) / building.system(direction).yield_coefficient
     frames = frames.stronger(at_least(proven, strength, uncertainty.strength) / stated)

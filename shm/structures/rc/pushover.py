@@ -6,6 +6,7 @@ import numpy as np
 
 from shm.motion.record import Array
 from shm.structures.rc.frames import Frames
+from shm.structures.storeys import carried
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +26,7 @@ class Pushover:
         load, moving = frames.mechanism
         drifts = frames.yield_drifts * np.minimum(1, load * frames.demand / frames.strengths)
         moments = frames.masses * np.cumsum(frames.heights, axis=0)
-        arms = frames.heights * np.cumsum(moments[::-1], axis=0)[::-1] / moments.sum()
+        arms = frames.heights * carried(moments) / moments.sum()
         return cls(drifts.T, (moving / (moving * arms).sum(axis=0)).T, (drifts * arms).sum(axis=0))
 
     def drifts(self, displacements: Array) -> Array:
