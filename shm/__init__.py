@@ -9,6 +9,7 @@ from shm.assessment.reduction import ReductionModel
 from shm.assessment.validation import Comparison, Validation, validate
 from shm.assessment.verdict import assess
 from shm.caveats import Caveat
+from shm.city import estimate
 from shm.errors import InputError
 from shm.formats.reader import read_record
 from shm.motion.record import Component, Record
@@ -24,7 +25,9 @@ from shm.results.assessment import (
     MeasuredSpan,
     Periods,
     Range,
+    Shaking,
 )
+from shm.results.city import BuildingEstimate, CityEstimate
 from shm.results.damage import DamageScale
 from shm.results.learning import Learnt
 from shm.structures.elastoplastic import force_reduction
@@ -32,6 +35,10 @@ from shm.structures.rc.building import EquivalentSystem, RcBuilding
 from shm.structures.rc.methods import DirectionMethods, Estimate, Methods, compare_methods
 from shm.structures.storey_history import FloorHistories, StoreyResponse, storey_response
 from shm.structures.storeys import Modes, ShearBuilding, modes
+from shm.structures.typical.masonry import MasonryBuilding
+from shm.structures.typical.rc_wall import RcWallBuilding
+from shm.structures.typical.steel import SteelBuilding
+from shm.structures.typical.wood_frame import WoodFrameBuilding
 from shm.structures.uncertainty import Uncertainty
 from shm.structures.wood.house import WoodHouse
 from shm.version import __version__
@@ -39,8 +46,10 @@ from shm.version import __version__
 __all__ = [
     "Answer",
     "Assessment",
+    "BuildingEstimate",
     "Capacity",
     "Caveat",
+    "CityEstimate",
     "Comparison",
     "Component",
     "Curve",
@@ -54,6 +63,7 @@ __all__ = [
     "InputError",
     "Interval",
     "Learnt",
+    "MasonryBuilding",
     "Measured",
     "MeasuredFloor",
     "MeasuredSpan",
@@ -64,18 +74,23 @@ __all__ = [
     "Point",
     "Range",
     "RcBuilding",
+    "RcWallBuilding",
     "Record",
     "ReductionModel",
+    "Shaking",
     "ShearBuilding",
     "Spectrum",
+    "SteelBuilding",
     "StoreyResponse",
     "Uncertainty",
     "Validation",
+    "WoodFrameBuilding",
     "WoodHouse",
     "__version__",
     "assess",
     "capacity_curve",
     "compare_methods",
+    "estimate",
     "force_reduction",
     "learn",
     "modes",

@@ -39,6 +39,10 @@ UNDERSTATING = {
     "base_unlike": (
         "No upper floor shares the slow motion of {channel}; check its gain. The result is a lower bound."
     ),
+    "out_of_reach": "No working sensor or ShakeMap reaches this site, so its shaking is not known.",
+    "unplaced": "The building has no coordinates, so its shaking cannot be estimated.",
+    "far_from_sensors": "The nearest sensor is {km:.0f} km away, so the shaking here may have been stronger.",
+    "poor_neighbours": "The records around this site are incomplete; the result is a lower bound.",
     "failed": "The assessment failed ({reason}); the result is a lower bound.",
 }
 
@@ -50,6 +54,9 @@ VOIDING = ("overstated_unit", "moved", "unconfirmed")
 INFORMING = {
     "sensor_fault": "Withdrawn: {channel} was disturbed, and the ground did not shake.",
     "not_missed": "Withdrawn: the building did not miss an earthquake after all.",
+    "not_estimated": "Withdrawn: the records or the ShakeMap behind this estimate were withdrawn.",
+    "recorded": "Withdrawn: the building's own record has arrived, and replaces this estimate.",
+    "stations_left_out": "These sensors disagree with those around them, and were left out: {names}.",
     "direction_missing": "Direction {direction} was not recorded and is not assessed.",
     "same_channel": "{first} and {second} have the same name or samples; check that they are two channels.",
     "borehole_left_out": "{channel} is from the borehole and was left out; the surface is the base motion.",

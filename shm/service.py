@@ -24,6 +24,7 @@ from shm.errors import InputError
 from shm.history.commit import Recorder
 from shm.history.retained import all_retained
 from shm.monitor.assessing.warmup import warm_up
+from shm.monitor.estimating.feed import Feed
 from shm.monitor.monitor import Monitor
 from shm.mqtt import publisher
 from shm.mqtt.broker.server import EmbeddedBroker
@@ -51,6 +52,7 @@ class Service:
     _intake: Intake
     _notices: Notices
     _alerting: Alerting
+    _feed: Feed
 
     def __init__(self, settings: Settings, partition: Partition | None = None) -> None:
         self._whole, self._partition = settings, partition
@@ -60,6 +62,7 @@ class Service:
         self._couriers: dict[str, Courier] = {}
         self._embedded: EmbeddedBroker | None = None
         self._mirror: Mirror | None = None
+        self._others: InfluxStore | None = None
         self._heartbeats: Heartbeats | None = None
         self._lookout: Lookout | None = None
         self._parts = ExitStack()
@@ -88,17 +91,18 @@ class Service:
         own = self._partition.narrow(whole) if self._partition else whole
         passwords = broker_passwords(own.mqtt) if self._embedded else None
         channels = open_channels(own, self.http_url)
-        warm_up(building.model for building in own.buildings)
-        app = self._app(own)
+        warm_up(site.model for site in own.sites)
+        app = self._app(own, whole)
         decoder, former_topics = join(whole, own, self._partition, self._store)
         if self._mirror and self._heartbeats:
-            self._mirror.buildings = own.buildings_by_id
+            self._mirror.buildings = own.sites_by_id
             self._heartbeats.take_up(own)
         self._intake.configure(own, decoder, former_topics)
         self._monitor.tick()
         self._whole, self.settings, self._web.app = whole, own, app
         self._alerting.reconfigure(channels)
         self._notices.reconfigure(own)
+        self._feed.settings = whole
         if self._lookout:
             self._lookout.settings = whole
         if self._embedded and passwords:
@@ -118,7 +122,7 @@ class Service:
         web = self._web = WebServer(settings.http)
         on_stop(web.stop)
         channels = open_channels(settings, web.url)
-        warm_up(building.model for building in settings.buildings)
+        warm_up(site.model for site in settings.sites)
         store = self._store = open_store(settings)
         on_stop(store.close)
         decoder, former_topics = join(self._whole, settings, self._partition, store)
@@ -138,7 +142,7 @@ class Service:
         shared = InfluxStore(settings.influxdb) if settings.influxdb else None
         if shared:
             on_stop(shared.close)
-        others = shared if self._partition else None
+        others = self._others = shared if self._partition else None
         monitor = self._monitor = Monitor(settings, store, recorder, self._problems, self._metrics, others)
         on_stop(monitor.stop)
         intake = self._intake = Intake(monitor, broker, client_id, self._problems, self._metrics)
@@ -154,6 +158,8 @@ class Service:
         notices = self._notices = Notices(settings, store, lambda: self.health().ok)
         jobs = [Job.of(run, seconds) for run, seconds in monitor.jobs()]
         jobs += [Job(f"retry {name}", courier.retry, 1.0) for name, courier in self._couriers.items()]
+        self._feed = Feed(self._whole, store, self._problems)
+        jobs.append(Job("shakemap feed", self._feed.poll, 1.0))
         jobs.append(Job("notices", notices.check, 2.0))
         if heartbeats := self._heartbeats:
             on_stop(heartbeats.send_last)
@@ -165,17 +171,19 @@ class Service:
         on_stop(scheduler.stop)
         scheduler.start()
 
-        web.start(self._app(settings))
+        web.start(self._app(settings, self._whole))
         on_stop(web.stop)
         self.mqtt_url, self.http_url = (embedded or broker).url, web.url
 
-    def _app(self, settings: Settings) -> FastAPI:
+    def _app(self, settings: Settings, whole: Settings) -> FastAPI:
         return create_app(
             settings,
             self._store,
             health=self.health,
             registry=self._metrics.registry,
             recorder=self._recorder,
+            whole=whole,
+            shared=self._others,
         )
 
     def _beat(self, heartbeats: Heartbeats) -> None:
@@ -210,7 +218,7 @@ class Service:
         if self.settings.influxdb:
             influx = InfluxStore(self.settings.influxdb)
             self._parts.callback(influx.close)
-            mirror = self._mirror = Mirror(store, influx, client_id, self.settings.buildings_by_id)
+            mirror = self._mirror = Mirror(store, influx, client_id, self.settings.sites_by_id)
             courier = self._couriers[INFLUXDB_CHANNEL] = Courier(
                 store, INFLUXDB_CHANNEL, mirror.deliver, batch=500, catch_up=mirror.catch_up
             )

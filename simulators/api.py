@@ -10,15 +10,9 @@ import msgspec
 
 from shm.config.access import read_tokens
 from shm.errors import InputError
+from shm.history.portfolio import Entry
 from shm.results.assessment import Assessment
 from shm.store.entries import Page, T
-from shm.store.notes import Standing
-
-
-@dataclass(frozen=True)
-class BuildingState:
-    id: str
-    standing: Standing | None
 
 
 @dataclass(frozen=True)
@@ -31,17 +25,17 @@ class Api:
         if not self.url.startswith(("http://", "https://")):
             raise InputError(f"{self.url!r} is not the API's address; write it as http://host:port")
 
-    def events(self, building: str, *, drill: bool, since: float) -> list[Assessment]:
-        """A building's drills, or its real events, that began at Unix time ``since`` or later."""
+    def events(self, building: str | None, *, drill: bool, since: float) -> list[Assessment]:
+        """The drills or the real events, of one building or of all, from Unix time ``since``."""
         query = {
-            "building": building,
+            **({"building": building} if building else {"limit": "1000"}),
             "drill": "true" if drill else "false",
             "since": datetime.fromtimestamp(since, UTC).isoformat(),
         }
-        return self._list("events", query, Page[Assessment], f"the events of {building}")
+        return self._list("events", query, Page[Assessment], f"the events of {building or 'its buildings'}")
 
-    def buildings(self) -> list[BuildingState]:
-        return self._list("buildings", {}, Page[BuildingState], "its buildings")
+    def portfolio(self) -> list[Entry]:
+        return self._list("portfolio", {}, Page[Entry], "its buildings")
 
     def _list(self, route: str, query: dict[str, str], kind: type[Page[T]], what: str) -> list[T]:
         page = self._page(route, query, kind, what)

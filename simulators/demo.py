@@ -1,4 +1,4 @@
-"""A few virtual buildings on one site, their service's folder, and the earthquakes that they share."""
+"""A virtual town, its service's folder, and the earthquakes that shake it."""
 
 import math
 import os
@@ -20,10 +20,13 @@ from shm.motion.synthesis import scale_to_pgv, synthesize
 from simulators.pacing import back_dated_start, interleaved
 from simulators.sensor import Message, Readings, VirtualSensor
 from simulators.staging import LEAD_IN, Site, ambient, dated, stage
+from simulators.town import register
 from simulators.vibration import vibrate
 
 PGV, AFTERSHOCK_PGV = 0.5, 0.1  # m/s
-DEAD = "depot"  # the building whose sensor does not work
+DEAD = "depot"  # the building whose sensor loses power
+_POWER_FAILS = 3.0  # s into the first earthquake
+_USUAL_VS30, _SOIL_POWER = 300.0, -0.5
 _DURATION = 30.0  # s
 _INTERVAL = 70.0  # s between the two, for the first event to close
 
@@ -46,6 +49,7 @@ def write_config(directory: Path, mqtt_port: int, http_port: int) -> Path:
     path = directory / "shm.toml"
     with file_errors(path, "give --data-dir a folder you can write to"):
         path.write_text(Template(_template()).substitute(mqtt_port=mqtt_port, http_port=http_port))
+        (directory / "buildings.csv").write_bytes(register())
     return path
 
 
@@ -75,8 +79,11 @@ def with_aftershock(main: Record) -> Record:
 
 
 def shake(settings: Settings, record: Record, not_before: float, speed: float = 0.0) -> Site:
-    """What each working sensor read: dated to be sent now at ``speed``, but not before ``not_before``."""
-    read = _staged(settings, record)
+    """What each sensor read: dated to be sent now at ``speed``, but not before ``not_before``."""
+    read = dict(_staged(settings.sensed, settings, record))
+    read |= {
+        s: r.part(0, round((LEAD_IN + _POWER_FAILS) * r.rate)) for s, r in read.items() if s.building == DEAD
+    }
     duration = max(readings.end for readings in read.values())
     return dated(read, max(back_dated_start(duration, speed, time.time()), math.ceil(not_before)))
 
@@ -84,15 +91,20 @@ def shake(settings: Settings, record: Record, not_before: float, speed: float = 
 def shake_from(settings: Settings, record: Record, start: float) -> Site:
     """As ``shake``, for sensors that have been sending until ``start`` and so need little quiet first."""
     skipped = LEAD_IN - 2
-    read = {s: r.part(round(skipped * r.rate), r.size) for s, r in _staged(settings, record).items()}
+    read = {
+        s: r.part(round(skipped * r.rate), r.size)
+        for s, r in _staged(working(settings), settings, record).items()
+    }
     return dated(read, start - skipped)
 
 
-def _staged(settings: Settings, record: Record) -> Site:
+def _staged(sites: list[BuildingSettings], settings: Settings, record: Record) -> Site:
     read: dict[VirtualSensor, Readings] = {}
     rng = np.random.default_rng(0)
-    for building in working(settings):
-        read |= stage(building, building.sensors, record, settings.trigger, rng).readings
+    for site in sites:
+        gain = ((site.vs30 or _USUAL_VS30) / _USUAL_VS30) ** _SOIL_POWER
+        felt = Record(tuple(replace(own, acceleration=gain * own.acceleration) for own in record.components))
+        read |= stage(site, site.sensors, felt, settings.trigger, rng).readings
     return read
 
 
@@ -106,7 +118,7 @@ def calm(settings: Settings, record: Record, site: Site) -> Iterator[Message]:
 
 
 def working(settings: Settings) -> list[BuildingSettings]:
-    return [building for building in settings.buildings if building.id != DEAD]
+    return [building for building in settings.sensed if building.id != DEAD]
 
 
 def _template() -> str:

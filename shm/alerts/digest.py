@@ -7,9 +7,8 @@ from itertools import groupby
 
 from shm.alerts.wording import Message, Wording, local_time
 from shm.caveats import BEYOND_THE_MODEL
-from shm.history.standing import inspection_order
 from shm.i18n import Words
-from shm.results.damage import LEVELS, URGENCY, Damage, at_least
+from shm.results.damage import LEVELS, URGENCY, Damage, at_least, inspection_order
 from shm.store.entries import StoredAssessment
 from shm.store.notes import Standing
 
@@ -20,6 +19,7 @@ class _Entry:
 
     event: StoredAssessment
     standing: Standing | None
+    importance: float
 
     @property
     def worse(self) -> Standing | None:
@@ -34,6 +34,10 @@ class _Entry:
         return (self.worse or self.event).damage
 
     @property
+    def estimated(self) -> bool:
+        return self.worse.estimated if self.worse else self.event.basis == "estimated"
+
+    @property
     def cancelled(self) -> bool:
         """Nothing is left to act on."""
         return self.event.withdrawn and not (
@@ -44,7 +48,7 @@ class _Entry:
     def order(self) -> tuple[object, ...]:
         """As on the dashboard."""
         own = self.standing or self.event
-        return self.cancelled, *inspection_order(own.priority, own.damage, self.event.building)
+        return self.cancelled, *inspection_order(own, self.event.building, self.importance)
 
 
 def digest(
@@ -58,7 +62,8 @@ def digest(
     _ = wording.words
     worst = {event.building: event for event in sorted(events, key=_rank)}
     ranked = sorted(
-        (_Entry(event, standings.get(name)) for name, event in worst.items()), key=lambda e: e.order
+        (_Entry(event, standings.get(name), wording.importance(name)) for name, event in worst.items()),
+        key=lambda e: e.order,
     )
     drill, update = events[0].drill, any(event.id not in news for event in events)
     by_level = sorted(ranked, key=lambda entry: (entry.cancelled, -URGENCY.index(entry.level)))
@@ -84,8 +89,9 @@ def digest(
 
     def listing(count: int) -> list[str]:
         lines = list(head)
-        for heading, group in groupby(ranked[:count], key=lambda entry: _heading(_, entry)):
-            lines += ["", heading, *(texts[entry.event.id] for entry in group)]
+        for _level, alike in groupby(ranked[:count], key=lambda entry: _name(_, entry)):
+            group = list(alike)
+            lines += ["", _heading(_, group), *(texts[entry.event.id] for entry in group)]
         lines += ["", *wording.rest(len(ranked) - count)]
         return [*lines, _("A building that is not listed may be damaged too.")]
 
@@ -98,8 +104,9 @@ def _name(_: Words, entry: _Entry) -> str:
     return _("Withdrawn") if entry.cancelled else _.level(entry.level)
 
 
-def _heading(_: Words, entry: _Entry) -> str:
-    return f"{_name(_, entry)}:" + ("" if entry.cancelled else f" {_.advice(entry.level)}")
+def _heading(_: Words, group: Sequence[_Entry]) -> str:
+    entry, estimated = group[0], all(own.estimated for own in group)
+    return f"{_name(_, entry)}:" + ("" if entry.cancelled else f" {_.advice(entry.level, estimated)}")
 
 
 def _text(wording: Wording, place: int, entry: _Entry, changed: bool) -> str:
@@ -108,6 +115,7 @@ def _text(wording: Wording, place: int, entry: _Entry, changed: bool) -> str:
     if (worse := entry.worse) and not entry.cancelled:
         text = "stands at {level} from another event" if worse.event else "was inspected as {level}"
         facts.append(_(text, level=_.level(worse.damage).lower()))
+        facts += [_("estimated, not recorded")] * (worse.estimated and event.basis != "estimated")
         if not (event.withdrawn or event.missed):
             facts.append(_("this event alone: {level}", level=_.level(event.damage).lower()))
     facts += map(_.caveat, event.caveats) if event.withdrawn or event.missed else _facts(_, event)
@@ -119,6 +127,8 @@ def _facts(_: Words, event: StoredAssessment) -> list[str]:
     facts = [
         _("provisional" if event.status == "provisional" else "revised" if event.revision > 1 else "final")
     ]
+    estimated = event.basis == "estimated"
+    facts += [_("estimated, not recorded")] * estimated
     if event.lower_bound:
         beyond = {caveat.code for caveat in event.caveats if caveat.understates} == BEYOND_THE_MODEL
         facts.append(
@@ -135,7 +145,8 @@ def _facts(_: Words, event: StoredAssessment) -> list[str]:
         )
         facts.append(_(text, level=_.level(level).lower(), chance=chance))
     if event.ground.jma_class:
-        facts.append(_("JMA intensity {value}", value=event.ground.jma_class))
+        text = "JMA intensity about {value}" if estimated else "JMA intensity {value}"
+        facts.append(_(text, value=event.ground.jma_class))
     elif event.ground.pga:
         facts.append(f"{event.ground.pga * 100:.0f} gal")
     return facts

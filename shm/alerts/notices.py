@@ -64,7 +64,7 @@ class Notices:
 
     def reconfigure(self, settings: Settings) -> None:
         self._recipients = [
-            (r, [Sensor(b.id, s.id) for b in settings.buildings if r.covers(b) for s in b.sensors])
+            (r, [Sensor(b.id, s.id) for b in settings.sensed if r.covers(b) for s in b.sensors])
             for r in settings.alerts
             if r.notices or r.heartbeat
         ]

@@ -38,7 +38,8 @@ def alerts_for(
         key, lowest = recipient.key, recipient.min_damage
         if key not in told and any(old.damage == new.damage and reaches(old, lowest) for old in earlier):
             continue  # the recipient was added after the event, and this revision changes nothing
-        if new.missed and new.withdrawn and _superseded(new, standing, lowest):
+        replaced = new.missed or any(own.code == "recorded" for own in new.caveats)
+        if replaced and new.withdrawn and _superseded(new, standing, lowest):
             continue
         if why := _reason(new, lowest, told.get(key)):
             delivery = Delivery(
@@ -70,7 +71,7 @@ def reaches(assessment: StoredAssessment, lowest: Damage) -> bool:
 
 
 def _superseded(miss: StoredAssessment, standing: Standing | None, lowest: Damage) -> bool:
-    """Whether the record that replaces a miss has alerted, so that the last word must not be "lowered"."""
+    """Whether the record that replaces it has alerted, so that the last word must not be "lowered"."""
     return bool(
         standing
         and standing.started

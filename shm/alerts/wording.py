@@ -102,12 +102,16 @@ class Wording:
         return f"- {self.name(sensor.building)} / {sensor.sensor}"
 
     def name(self, building_id: str) -> str:
-        building = self.settings.buildings_by_id.get(building_id)
+        building = self.settings.sites_by_id.get(building_id)
         name = "".join(
             " " if unicodedata.category(c) in _UNSEEN else c for c in (building and building.name) or ""
         )
         name = " ".join(name.split()) or building_id
         return name if self.literal else name.translate(_FULL_WIDTH)
+
+    def importance(self, building_id: str) -> float:
+        building = self.settings.buildings_by_id.get(building_id)
+        return building.importance if building else 1.0
 
     def rest(self, count: int) -> list[str]:
         return [self.words("And {count} more.", count=count)] if count > 0 else []

@@ -80,7 +80,7 @@ def capacity_curve(
     """
     max_pgv = number("max_pgv", max_pgv)
     require_range("max_pgv", max_pgv, *PGV_RANGE, "m/s")
-    scale = chosen_scale(thresholds, structure_of(building).thresholds)
+    scale = chosen_scale(thresholds, structure_of(building).scale)
     motions, caveats = _inputs(record, soil)
     lower_bound = any(item.understates for item in caveats)
     pgvs = [round(_STEP * count, 6) for count in range(1, math.ceil(max_pgv / _STEP - 1e-6))] + [max_pgv]

@@ -12,6 +12,7 @@ BASES: dict[RangeSource, Basis] = {
     "formula_scatter": "formula",
     "ensemble": "time_history",
     "measured": "measured",
+    "estimated": "estimated",
 }
 
 

@@ -37,5 +37,5 @@ def formula_under(building: Building, name: str, ground: Component, scale: Damag
     """The formula alone, under a conditioned component."""
     structure = structure_of(building)
     band = structure.band(name)
-    sv = response_spectrum(ground, band).sv if band.size else band
+    sv = getattr(response_spectrum(ground, band), structure.ordinate) if band.size else band
     return structure.by_formula(name, sv, peak_velocity(ground), scale)

@@ -86,7 +86,8 @@ def by_formula(
     structure: Structure[Any], direction: Direction, scale: DamageScale, uncertainty: Uncertainty
 ) -> Distribution:
     """That of a provisional assessment."""
-    return Distribution.of("formula_scatter", structure.members_by_formula(direction, uncertainty), scale)
+    members = structure.members_by_formula(direction, structure.spread(uncertainty))
+    return Distribution.of("formula_scatter", members, scale)
 
 
 def logs(values: Array) -> Array:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 from shm.results.assessment import Probabilities
-from shm.results.damage import LEVELS, Damage, at_least
+from shm.results.damage import LEVELS, Damage, at_least, expected_level
 
 DECIDING_CHANCE = 1 / 3
 _UNKNOWN_PRIORITY = 1.5  # between slight and moderate
@@ -27,10 +27,6 @@ def priority(damage: Damage, probabilities: Probabilities | None) -> float:
     if probabilities is None:
         return named
     return max(expected_level(probabilities), named if damage == "unknown" else named - 0.5)
-
-
-def expected_level(probabilities: Probabilities) -> float:
-    return sum(index * probabilities[level] for index, level in enumerate(LEVELS))
 
 
 def from_exceedances(reached: Sequence[float]) -> Probabilities:

@@ -46,7 +46,7 @@ def assess(
 ) -> Assessment:
     """The final assessment of a building that no earthquake has weakened. ``learn`` gives ``learnt``."""
     instance("record", record, Record)
-    scale = chosen_scale(thresholds, structure_of(building).thresholds)
+    scale = chosen_scale(thresholds, structure_of(building).scale)
     known = Uncertainty() if uncertainty is None else instance("uncertainty", uncertainty, Uncertainty)
     for name, own in (
         {} if learnt is None else instance("learnt", learnt, dict, "what shm.learn returns")
@@ -65,7 +65,7 @@ def assess_after(
     learnt: Mapping[str, Learnt] | None = None,
 ) -> tuple[Assessment, Excursions]:
     """As ``assess``, starting from the excursions of earlier events. Also returns those that it leaves."""
-    base = base or base_motion(record)
+    base, doubted = base or base_motion(record), structure_of(building).spread(uncertainty)
     caveats, directions, left = [*base.caveats], [], dict(past)
     for name, motion in base.directions.items():
         before, learns = past.get(name), structure_of(building).strength(name) is not None
@@ -76,7 +76,7 @@ def assess_after(
             assess_direction(building, name, motion, scale, own), periods=periods, learnt=known
         )
         measurement, withheld = measure(direction, record, building, scale)
-        case = Case(building, name, motion, scale, uncertainty, _members_past(past, name), known)
+        case = Case(building, name, motion, scale, doubted, _members_past(past, name), known)
         if measurement and measurement.measured.sound and case.past is None:
             case = replace(case, learnt=with_opening(known, periods))
         prior, found = distributions(case, measurement)

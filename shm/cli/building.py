@@ -78,7 +78,7 @@ def choose_building(
         raise InputError("describe the building with --storeys and --yield-coefficient, or give --config")
     try:
         model = make_building(DEFAULT_STRUCTURE if structure is None else structure, given)
-        return ChosenBuilding(None, model, scale or structure_of(model).thresholds, Uncertainty())
+        return ChosenBuilding(None, model, scale or structure_of(model).scale, Uncertainty())
     except InputError as error:
         # The message names fields, and the user typed flags.
         keys = r"^storeys|^structure|^year|^country|\b[a-z]+_[a-z]+\b"

@@ -7,6 +7,7 @@ from shm.cli.commands.bridge import bridge
 from shm.cli.commands.capacity import capacity
 from shm.cli.commands.check import check
 from shm.cli.commands.ductility import ductility
+from shm.cli.commands.estimate import estimate
 from shm.cli.commands.export import export
 from shm.cli.commands.init import init
 from shm.cli.commands.methods import methods
@@ -14,12 +15,14 @@ from shm.cli.commands.modes import modes
 from shm.cli.commands.reassess import reassess
 from shm.cli.commands.report import report
 from shm.cli.commands.serve import serve
+from shm.cli.commands.shakemap import shakemap
 from shm.cli.commands.spectrum import spectrum
 from shm.cli.runner import new_app, run
 
 app = new_app("shm", "Structural health monitoring: which buildings to inspect first after an earthquake.")
 for command in (
     assess,
+    estimate,
     capacity,
     methods,
     spectrum,
@@ -29,6 +32,7 @@ for command in (
     check,
     serve,
     bridge,
+    shakemap,
     export,
     report,
     reassess,

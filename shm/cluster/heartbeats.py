@@ -36,9 +36,9 @@ class Heartbeats:
 
     def take_up(self, own: Settings) -> None:
         """Call it before the process reports on the sensors of this configuration."""
-        monitored = {(building.id, sensor.id) for building in own.buildings for sensor in building.sensors}
+        monitored = {(building.id, sensor.id) for building in own.sensed for sensor in building.sensors}
         former = (r.time for r in self._store.sensor_health() if (r.building, r.sensor) not in monitored)
-        self._beat = replace(self._beat, since=clock.after(*former), sensors=sensors_digest(own.buildings))
+        self._beat = replace(self._beat, since=clock.after(*former), sensors=sensors_digest(own.sensed))
 
     def send(self, listening: bool, problems: Sequence[str]) -> None:
         self._queue(replace(self._beat, listening=listening, problems=tuple(problems[:_MOST_PROBLEMS])))

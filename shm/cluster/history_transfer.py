@@ -13,6 +13,7 @@ from shm.store.notes import (
     Note,
     Period,
     PeriodTrend,
+    Reading,
     Sighting,
     Standing,
 )
@@ -29,6 +30,7 @@ _KINDS: tuple[type[Note], ...] = (
     Sighting,
     Arrival,
     Clearance,
+    Reading,
 )
 _ALL = 1_000_000
 

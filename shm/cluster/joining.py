@@ -32,16 +32,16 @@ def join(
             with closing(InfluxStore(own.influxdb)) as influx:
                 _take_over(store, influx, own, "InfluxDB")
     except StoreUnavailable as error:
-        if before.partitions != count or not set(own.buildings_by_id) <= set(before.buildings):
+        if before.partitions != count or not set(own.sites_by_id) <= set(before.buildings):
             raise InputError(
                 "buildings are new to this process, and their standing levels and degradation cannot be "
                 f"fetched ({error}); try again when that is mended"
             ) from None
         log.warning("Going on with the same buildings as before, unchecked: %s", error)
-    elsewhere = [building for building in whole.buildings if building.id not in own.buildings_by_id]
+    elsewhere = [building for building in whole.sensed if building.id not in own.sites_by_id]
     decoder = Decoder(own, elsewhere if partition else None)
     former = sorted(set(before.topics) - set(decoder.topics))
-    share = Share(list(own.buildings_by_id), [*decoder.topics, *former], count)
+    share = Share(list(own.sites_by_id), [*decoder.topics, *former], count)
     try:
         if share != before or neighbours:  # among neighbours, the newest claim to a building holds
             write_share(own.data_dir, share)
@@ -51,5 +51,5 @@ def join(
 
 
 def _take_over(store: Store, source: Store, own: Settings, name: str) -> None:
-    if taken := take_over(store, source, own.buildings_by_id):
+    if taken := take_over(store, source, own.sites_by_id):
         log.info("Took over the history of %d building(s) from %s", len(taken), name)

@@ -11,7 +11,7 @@ from shm.config.settings import Settings
 from shm.errors import StoreUnavailable
 from shm.results.damage import URGENCY
 from shm.runtime import clock
-from shm.store.entries import SensorHealth
+from shm.store.entries import NO_SENSOR, SensorHealth
 from shm.store.influx.store import InfluxStore
 from shm.store.notes import Heartbeat, N, Note, Standing
 from shm.store.protocol import Span
@@ -65,6 +65,9 @@ class Overview(InfluxStore):
         pulse = _monitor_of(building, [pulse for pulse in self.pulses.poll() if pulse.living])
         return pulse.beat if pulse else None
 
+    def any_monitor(self) -> Heartbeat | None:
+        return next((pulse.beat for pulse in self.pulses.poll() if pulse.living), None)
+
     def problems(self) -> list[str]:
         survey = self._survey()
         found = [f"partition {p.share}: {problem}" for p in survey.living for problem in p.beat.problems]
@@ -89,8 +92,10 @@ class Overview(InfluxStore):
         stored = {(report.building, report.sensor): report for report in super().sensor_health()}
         living, now = [pulse for pulse in self.pulses.poll() if pulse.living], clock.now()
         reports = []
-        for building in self.settings.buildings:
+        for building in self.settings.sites:
             pulse = _monitor_of(building.id, living)
+            if not (building.sensors or pulse):
+                reports.append(SensorHealth(building.id, NO_SENSOR, now, "unmonitored"))
             for sensor in building.sensors:
                 report = stored.get((building.id, sensor.id))
                 if report is None:
@@ -111,7 +116,7 @@ class Overview(InfluxStore):
         """A process with other sensors than ours has this one if it has reported on it since its reload."""
         share, digests = pulse.share, self._digests
         if share not in digests:
-            digests[share] = sensors_digest(b for b in self.settings.buildings if owns(share, b.id))
+            digests[share] = sensors_digest(b for b in self.settings.sensed if owns(share, b.id))
         has_it = pulse.beat.sensors == digests[share] or report.time >= pulse.beat.since
         return pulse.beat.listening and pulse.current and has_it
 

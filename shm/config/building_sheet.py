@@ -11,14 +11,29 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
-from shm.config.buildings import BuildingSettings
+from shm.config.buildings import BuildingSettings, with_defaults
 from shm.config.mistakes import describe
 from shm.config.settings import Settings
+from shm.config.spellings import HEADINGS, respelt
 from shm.errors import InputError
-from shm.formats.sheet import Entry, read_sheet
+from shm.formats.sheet import CellError, Entry, read_sheet
 from shm.motion.record import DIRECTIONS
 
-_ALIASES = {"lat": "latitude", "lon": "longitude", "lng": "longitude"}
+# A file that gives strengths may have had such columns, with other meanings, before shm read them.
+_DESCRIPTIVE = {
+    "year",
+    "country",
+    "soft_storey",
+    "seismic_index",
+    "undated",
+    "vs30",
+    "address",
+    "use",
+    "importance",
+}
+_STRENGTHS = ("yield_coefficient", "yield_period", "storey_strengths", "wall_strength")
+_NO_SENSORS = ("none", "なし", "無し", "無")
+_SHOWN = 3  # warnings of unreadable cells
 _TRUTHS = {"true": True, "false": False, "yes": True, "no": False, "1": True, "0": False}
 
 
@@ -31,29 +46,60 @@ class _Column:
     """The types that a cell may have."""
 
 
-def read_buildings(
-    path: Path, others: Collection[BuildingSettings] = ()
-) -> tuple[list[BuildingSettings], tuple[str, ...]]:
-    """The buildings, and the headings that were passed over. The ids of ``others`` are taken."""
+def read_buildings(path: Path, settings: Settings) -> tuple[list[BuildingSettings], list[str]]:
+    """The buildings, and warnings of what was passed over. ``settings`` has defaults and taken ids."""
     columns = dict(_columns())
-    sheet = read_sheet(path, ["id"], list(columns), _ALIASES)
+    later = [name for name, column in columns.items() if column.key in _DESCRIPTIVE]
+    sheet = read_sheet(path, ["id"], list(columns), HEADINGS, exact=later)
     for heading in sheet.ignored:
-        if meant := _resembled(heading, columns):
+        if meant := _resembled(heading, columns.keys() - later):
             raise sheet.entries[0].source.error(
                 f"column {heading[:40]!r} is not known; if it is {meant}, "
                 "check its unit and give it that name, and if not, give it a name less like it",
                 sheet.header_line,
             )
-    places = {name: "in a [[buildings]] table" for other in others for name in _unique_names(other)}
-    buildings = []
+    places = {
+        name: "in shm.toml" if other.free_field else "in a [[buildings]] table"
+        for other in settings.sites
+        for name in _unique_names(other)
+    }
+    buildings, unread = [], list[str]()
     for entry in sheet.entries:
-        building = _building(entry, columns)
+        building = _readable(_respelt(entry), columns, settings, unread)
         for column, name in _unique_names(building):
             if place := places.get((column, name)):
                 raise entry.error(column, f"{name!r} is also used {place}; give each its own")
             places[column, name] = f"on line {entry.line}"
         buildings.append(building)
-    return buildings, sheet.ignored
+    warnings = [f"These columns of {path} are not used: {', '.join(sheet.ignored)}."] * bool(sheet.ignored)
+    warnings += [f"{problem}. The cell is not used." for problem in unread[:_SHOWN]]
+    warnings += [f"{len(unread) - _SHOWN} more such cells are not used."] * (len(unread) > _SHOWN)
+    return buildings, warnings
+
+
+def _respelt(entry: Entry) -> Entry:
+    cells = {name: own for name, text in entry.cells.items() if (own := respelt(name, text))}
+    return Entry(entry.source, entry.line, cells, entry.decimal_marks)
+
+
+def _has_strength(entry: Entry) -> bool:
+    return any(name.startswith(_STRENGTHS) for name in entry.cells)
+
+
+def _readable(
+    entry: Entry, columns: dict[str, _Column], settings: Settings, unread: list[str]
+) -> BuildingSettings:
+    """A row with a strength does without a descriptive cell that cannot be read. ``unread`` lists those."""
+    try:
+        if "structure" not in entry and not _has_strength(entry):
+            raise entry.error("structure", "this row needs it, or a strength; fill it in")
+        return _building(entry, columns, settings)
+    except CellError as error:
+        if not (_has_strength(entry) and error.column in entry and columns[error.column].key in _DESCRIPTIVE):
+            raise
+        unread.append(str(error))
+        cells = {name: text for name, text in entry.cells.items() if name != error.column}
+        return _readable(replace(entry, cells=cells), columns, settings, unread)
 
 
 def _unique_names(building: BuildingSettings) -> list[tuple[str, str]]:
@@ -97,7 +143,7 @@ def _resembled(heading: str, columns: Collection[str]) -> str | None:
     return next(iter(shortened or get_close_matches(name, keys, 1, 0.8)), None)
 
 
-def _building(entry: Entry, columns: dict[str, _Column]) -> BuildingSettings:
+def _building(entry: Entry, columns: dict[str, _Column], settings: Settings) -> BuildingSettings:
     table: dict[str, Any] = {"id": entry.text("id")}
     for name, text in entry.cells.items():
         column = columns[name]
@@ -111,11 +157,12 @@ def _building(entry: Entry, columns: dict[str, _Column]) -> BuildingSettings:
             for direction in DIRECTIONS:
                 entry.text(f"{column.key}_{direction}")
         table.setdefault(column.key, {})[column.part] = value
-    document = {"buildings": [table]}
+    table = with_defaults(table, settings.country, settings.default_sensors)
     try:
-        return Settings.model_validate(document).buildings[0]
+        return BuildingSettings.model_validate(table)
     except ValidationError as error:
-        mistake = describe(error, document).removeprefix(f"buildings[0] ({table['id']})")
+        mistake = describe(error, {"buildings": [table]}, ("buildings", 0))
+        mistake = mistake.removeprefix(f"buildings[0] ({table['id']})")
         raise _located(entry, mistake, columns) from None
 
 
@@ -136,7 +183,7 @@ def _value(entry: Entry, column: str, text: str, forms: tuple[Any, ...]) -> Any:
     if listed:
         item = get_args(listed)[0]
         if keys := _parts(item):
-            return _tables(entry, column, text, keys)
+            return [] if text.lower() in _NO_SENSORS else _tables(entry, column, text, keys)
         numeric = bool({float, int} & set(_forms(item)))
         items = [part for part in re.split(r",?\s+|;" if numeric else r"[,\s]+", text.strip("[] ")) if part]
         if numeric and len(items) == 1 and "," in text and "." in entry.decimal_marks:

@@ -2,18 +2,26 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, Self
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 from pydantic import Field, create_model, model_validator
 
 from shm.config.section import Id, Section
 from shm.config.sensors import SensorSettings
 from shm.errors import InputError, errors_at
+from shm.formats.stations import VS30_LIMITS
 from shm.results.damage import DamageScale
 from shm.structures.parameters import Form
 from shm.structures.protocol import Building
-from shm.structures.registry import DEFAULT_STRUCTURE, STRUCTURES, make_building, parameters
+from shm.structures.registry import (
+    DEFAULT_STRUCTURE,
+    STRUCTURES,
+    make_building,
+    parameters,
+    structure_of,
+    takes,
+)
 from shm.structures.uncertainty import Uncertainty
 
 if TYPE_CHECKING:
@@ -54,6 +62,11 @@ class _Named(Section):
     groups: list[Id] = Field(default_factory=list)
     latitude: float | None = Field(default=None, ge=-90, le=90)
     longitude: float | None = Field(default=None, ge=-180, le=180)
+    vs30: float | None = Field(default=None, ge=VS30_LIMITS[0], le=VS30_LIMITS[1])
+    address: str | None = Field(default=None, max_length=300)
+    use: str | None = Field(default=None, max_length=100)
+    importance: float = Field(default=1.0, ge=0.1, le=100)
+    """It weighs the rank."""
     structure: StructureName = DEFAULT_STRUCTURE
 
 
@@ -69,10 +82,21 @@ class BuildingSettings(_Described):
     uncertainty: UncertaintySettings = UncertaintySettings()
     sensors: list[SensorSettings] = Field(default_factory=lambda: [SensorSettings(id="base")])
 
+    free_field: ClassVar[bool] = False
+
     @cached_property
     def model(self) -> Building:
-        """The structure that is assessed."""
-        return make_building(self.structure, {name: getattr(self, name) for name in _keys})
+        """The structure that is assessed. Without a sensor it is ranked even if its year is not known."""
+        values = {name: value for name in _keys if (value := getattr(self, name)) is not None}
+        if not self.sensors and "year" not in values and takes(self.structure, "undated"):
+            values.setdefault("undated", True)
+        if any(isinstance(value, list | dict) for value in values.values()):
+            return make_building(self.structure, values)
+        return _shared_model(self.structure, tuple(values.items()))
+
+    @property
+    def place(self) -> tuple[float | None, float | None, float | None]:
+        return self.latitude, self.longitude, self.vs30
 
     @cached_property
     def scale(self) -> DamageScale:
@@ -81,20 +105,13 @@ class BuildingSettings(_Described):
                 return DamageScale(**self.damage_thresholds.model_dump())
             if self.damage_thresholds:
                 return DamageScale.preset(self.damage_thresholds)
-            return STRUCTURES[self.structure].thresholds
+            return structure_of(self.model).scale
 
     @cached_property
     def spread(self) -> Uncertainty:
         with errors_at("uncertainty"):
-            return Uncertainty(**self.uncertainty.model_dump(exclude_none=True))
-
-    def in_country(self, country: str | None) -> Self:
-        """With this country, if its structure takes one and it names none."""
-        if country is None or getattr(self.model, "country", "") is not None:
-            return self
-        copy = self.model_copy(update={"country": country})
-        vars(copy).pop("model")
-        return copy
+            given = self.uncertainty.model_dump(exclude_none=True)
+            return Uncertainty(**given) if given else _USUAL
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -103,9 +120,28 @@ class BuildingSettings(_Described):
         for sensor in self.sensors:
             if sensor.floor > storeys:
                 raise InputError(f"sensors: {sensor.id} has floor {sensor.floor}, but the roof is {storeys}")
-        if not any(sensor.floor == 0 for sensor in self.sensors):
+        if self.sensors and not any(sensor.floor == 0 for sensor in self.sensors):
             raise InputError("sensors: none has floor = 0; the verdict needs the motion at the base")
         return self
+
+
+_USUAL = Uncertainty()
+
+
+@lru_cache(maxsize=65536)
+def _shared_model(structure: str, values: tuple[tuple[str, Any], ...]) -> Building:
+    """A city has far fewer kinds of building than buildings."""
+    return make_building(structure, dict(values))
+
+
+def with_defaults(table: Any, country: str | None, sensors: list[SensorSettings] | None) -> Any:
+    """A [[buildings]] table, with the values of the whole file where it has none of its own."""
+    if not isinstance(table, dict):
+        return table
+    defaults: dict[str, Any] = {} if sensors is None else {"sensors": sensors}
+    if country and takes(table.get("structure", DEFAULT_STRUCTURE), "country"):
+        defaults["country"] = country
+    return defaults | table
 
 
 def require_distinct(key: str, ids: Iterable[str]) -> None:

@@ -12,16 +12,17 @@ from shm.config.alerts import check_recipients
 from shm.config.building_sheet import read_buildings
 from shm.config.mistakes import describe
 from shm.config.settings import Settings
+from shm.config.stations import read_station_list
 from shm.errors import InputError, errors_at
 
 
 def load_settings(path: str | os.PathLike[str]) -> Settings:
     """The checked settings, with paths made absolute against the file's folder."""
-    return load_with_ignored_columns(path)[0]
+    return load_with_warnings(path)[0]
 
 
-def load_with_ignored_columns(path: str | os.PathLike[str]) -> tuple[Settings, tuple[str, ...]]:
-    """The settings, and the headings in ``buildings_csv`` that are not keys of a building."""
+def load_with_warnings(path: str | os.PathLike[str]) -> tuple[Settings, list[str]]:
+    """The settings, and warnings of what was passed over in ``buildings_csv``."""
     file = Path(path)
     document = read_toml(file)
     try:
@@ -30,16 +31,21 @@ def load_with_ignored_columns(path: str | os.PathLike[str]) -> tuple[Settings, t
         raise InputError(f"{file}: {describe(error, document)}") from None
     files = {key: _beside(file, value) for key, value in settings.mqtt if isinstance(value, Path)}
     mqtt = settings.mqtt.model_copy(update=files)
-    settings = settings.model_copy(update={"data_dir": _beside(file, settings.data_dir), "mqtt": mqtt})
-    if settings.buildings_csv is None:
-        return settings, ()
-    sheet = _beside(file, settings.buildings_csv)
-    more, ignored = read_buildings(sheet, settings.buildings)
-    more = [building.in_country(settings.country) for building in more]
+    settings = settings.changed(data_dir=_beside(file, settings.data_dir), mqtt=mqtt)
+    warnings: list[str] = []
+    if settings.stations_csv:
+        sheet = _beside(file, settings.stations_csv)
+        settings = settings.changed(
+            stations_csv=sheet, stations=[*settings.stations, *read_station_list(sheet)]
+        )
+    if settings.buildings_csv:
+        sheet = _beside(file, settings.buildings_csv)
+        more, warnings = read_buildings(sheet, settings)
+        settings = settings.changed(buildings_csv=sheet, buildings=[*settings.buildings, *more])
     with errors_at(file):
-        check_recipients(settings.alerts, [*settings.buildings, *more])
-    update = {"buildings_csv": sheet, "buildings": [*settings.buildings, *more]}
-    return settings.model_copy(update=update), ignored
+        settings.require_distinct_names()
+        check_recipients(settings.alerts, settings.buildings)
+    return settings, warnings
 
 
 def _beside(file: Path, path: Path) -> Path:

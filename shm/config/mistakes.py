@@ -32,9 +32,12 @@ _KINDS = {
 }
 
 
-def describe(error: ValidationError, document: dict[str, Any]) -> str:
-    """The one mistake to mend first. An unknown key comes first, as it may explain a missing one."""
-    found = [(_keys(details, document), details) for details in error.errors()]
+def describe(error: ValidationError, document: dict[str, Any], within: Location = ()) -> str:
+    """The one mistake to mend first. An unknown key comes first, as it may explain a missing one.
+
+    ``within`` is the part of the document that was validated.
+    """
+    found = [(_keys(details, document, within), details) for details in error.errors()]
     unknown = [pair for pair in found if pair[1]["type"] == "extra_forbidden"]
     first = (unknown or found)[0][0]
     # A key that takes several forms fails once for each; the form that was matched deepest is the one meant.
@@ -78,11 +81,11 @@ def _unknown_key(keys: Location) -> str:
     return f"unknown key; this table takes {', '.join(known)}"
 
 
-def _keys(details: ErrorDetails, document: dict[str, Any]) -> list[str | int]:
+def _keys(details: ErrorDetails, document: dict[str, Any], within: Location) -> list[str | int]:
     """The error's location, without the names that pydantic adds for the forms of a union."""
     keys: list[str | int] = []
     value: Any = document
-    for part in details["loc"]:
+    for part in (*within, *details["loc"]):
         if part in value if isinstance(value, dict) else isinstance(value, list) and isinstance(part, int):
             keys.append(part)
             value = value[part]

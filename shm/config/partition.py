@@ -45,6 +45,7 @@ class Partition:
         return settings.changed(
             data_dir=settings.data_dir / f"{DIRECTORY_PREFIX}{self.number}",
             buildings=[b for b in settings.buildings if owner(b.id, self.count) == self.number],
+            stations=[s for s in settings.stations if owner(s.id, self.count) == self.number],
             mqtt=mqtt.model_copy(update={"client_id": mqtt.client_id and f"{mqtt.client_id}-{self.number}"}),
             http=http.model_copy(update={"port": http.port and http.port + self.number}),
         )

@@ -12,10 +12,14 @@ _LIVE = {
     "buildings",
     "buildings_csv",
     "country",
+    "default_sensors",
     "http.public_url",
     "retention.journal_hours",
     "retention.journal_megabytes",
     "retention.summary_days",
+    "shakemap",
+    "stations",
+    "stations_csv",
     "trigger",
 }
 

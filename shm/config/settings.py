@@ -10,8 +10,10 @@ from urllib.parse import urlsplit
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from shm.config.alerts import AlertSettings, check_recipients
-from shm.config.buildings import BuildingSettings, require_distinct
+from shm.config.buildings import BuildingSettings, require_distinct, with_defaults
 from shm.config.section import Id, Section
+from shm.config.sensors import SensorSettings
+from shm.config.stations import StationSettings
 from shm.errors import InputError
 from shm.structures.era import Country
 
@@ -137,6 +139,19 @@ class RetentionSettings(Section):
     journal_megabytes: int = Field(default=2048, ge=1)
 
 
+class ShakeMapSettings(Section):
+    feed: str
+    """A GeoJSON summary in the USGS's form."""
+    interval: float = Field(default=60.0, ge=1, le=86400)
+    """Seconds between polls."""
+    min_magnitude: float = Field(default=4.0, ge=0, le=10)
+
+    @field_validator("feed")
+    @classmethod
+    def _url(cls, url: str) -> str:
+        return _checked_url(url, "http", "https")
+
+
 class Settings(Section):
     data_dir: Path = Field(default=Path("data"), strict=False)
     mqtt: MqttSettings = MqttSettings()
@@ -149,17 +164,37 @@ class Settings(Section):
     """Whose building codes a ``year`` refers to, for the buildings that do not say."""
     buildings_csv: Path | None = Field(default=None, strict=False)
     """A table of more buildings, which loading adds to ``buildings``."""
+    default_sensors: list[SensorSettings] | None = None
+    """For the buildings that list none. Without it, they have one at the base."""
     buildings: list[BuildingSettings] = Field(default_factory=list)
+    stations_csv: Path | None = Field(default=None, strict=False)
+    stations: list[StationSettings] = Field(default_factory=list)
+    shakemap: ShakeMapSettings | None = None
     alerts: list[AlertSettings] = Field(default_factory=list)
 
     @cached_property
     def buildings_by_id(self) -> dict[str, BuildingSettings]:
         return {building.id: building for building in self.buildings}
 
+    @cached_property
+    def sites(self) -> list[BuildingSettings]:
+        """The buildings, and then the stations in the same form."""
+        return [*self.buildings, *(station.site for station in self.stations)]
+
+    @cached_property
+    def sites_by_id(self) -> dict[str, BuildingSettings]:
+        return {site.id: site for site in self.sites}
+
+    @cached_property
+    def sensed(self) -> list[BuildingSettings]:
+        """The sites that have sensors."""
+        return [site for site in self.sites if site.sensors]
+
     def changed(self, **fields: object) -> Self:
         """A copy with other values, which are not checked."""
         copy = self.model_copy(update=fields)
-        vars(copy).pop("buildings_by_id", None)
+        for name in ("buildings_by_id", "sites", "sites_by_id", "sensed"):
+            vars(copy).pop(name, None)
         return copy
 
     def building(self, building_id: str) -> BuildingSettings:
@@ -168,15 +203,20 @@ class Settings(Section):
             raise InputError(f"there is no building {building_id!r}; the configuration has {known}")
         return self.buildings_by_id[building_id]
 
-    @field_validator("buildings")
+    @field_validator("buildings", mode="before")
     @classmethod
-    def _in_country(cls, buildings: list[BuildingSettings], info: ValidationInfo) -> list[BuildingSettings]:
-        return [building.in_country(info.data.get("country")) for building in buildings]
+    def _with_defaults(cls, tables: object, info: ValidationInfo) -> object:
+        defaults = info.data.get("country"), info.data.get("default_sensors")
+        return [with_defaults(table, *defaults) for table in tables] if isinstance(tables, list) else tables
+
+    def require_distinct_names(self) -> None:
+        require_distinct("buildings", (building.id for building in self.buildings))
+        require_distinct("stations", (site.id for site in self.sites))
+        require_distinct("device_id", (s.device_id for b in self.sensed for s in b.sensors if s.device_id))
 
     @model_validator(mode="after")
     def _distinct(self) -> Self:
-        require_distinct("buildings", (building.id for building in self.buildings))
-        require_distinct("device_id", (s.device_id for b in self.buildings for s in b.sensors if s.device_id))
+        self.require_distinct_names()
         if self.buildings_csv is None:  # otherwise the loader checks them, after reading the CSV
             check_recipients(self.alerts, self.buildings)
         return self

@@ -19,6 +19,10 @@ _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)  # 1,200 is 1200 or 1.2
 
 
+class CellError(InputError):
+    column: str
+
+
 @dataclass(frozen=True, eq=False)
 class Entry:
     """One row. A blank cell and a column that the file lacks are alike."""
@@ -34,7 +38,9 @@ class Entry:
         return column in self.cells
 
     def error(self, column: str, problem: str) -> InputError:
-        return InputError(f"{self.source.name}, line {self.line}, column {column}: {problem}")
+        error = CellError(f"{self.source.name}, line {self.line}, column {column}: {problem}")
+        error.column = column
+        return error
 
     def text(self, column: str) -> str:
         if column not in self:
@@ -88,13 +94,17 @@ def read_sheet(
     required: Sequence[str],
     optional: Sequence[str] = (),
     aliases: Mapping[str, str] | None = None,
+    exact: Collection[str] = (),
 ) -> Sheet:
-    """The rows below the header. ``aliases`` maps other headings, such as ``depth (m)``, to columns."""
+    """The rows below the header. ``aliases`` maps other headings, such as ``depth (m)``, to columns.
+
+    A heading that is nearly that of a column is refused, unless the column is one of ``exact``.
+    """
     source = _open(path)
     names = {_key(name): name for name in (*required, *optional)}
     names |= {_key(alias): name for alias, name in (aliases or {}).items()}
     delimiter, (line, headings) = _find_header(source, names, required)
-    columns = _columns(source, line, headings, names, required)
+    columns = _columns(source, line, headings, names, required, exact)
     rows = []
     for number, fields in _rows(source, delimiter, line):
         if any(fields[len(headings) :]) or any(f for f, h in zip(fields, headings, strict=False) if not h):
@@ -159,12 +169,22 @@ def _find_header(source: Source, names: Mapping[str, str], required: Sequence[st
 
 
 def _columns(
-    source: Source, line: int, headings: Sequence[str], names: Mapping[str, str], required: Sequence[str]
+    source: Source,
+    line: int,
+    headings: Sequence[str],
+    names: Mapping[str, str],
+    required: Sequence[str],
+    exact: Collection[str],
 ) -> dict[int, str]:
-    """Each known column by its position. A heading that is nearly a known one is refused, not skipped."""
-    columns = {at: names[_key(heading)] for at, heading in enumerate(headings) if _key(heading) in names}
+    """Each known column by its position. A column's own name goes before any other for it."""
+    keys = [_key(heading) for heading in headings]
+    columns = {
+        at: names[key]
+        for at, key in enumerate(keys)
+        if key in names and (key == _key(names[key]) or _key(names[key]) not in keys)
+    }
     present = list(columns.values())
-    absent = [key for key, name in names.items() if name not in present]
+    absent = [key for key, name in names.items() if name not in present and name not in exact]
     for at, heading in enumerate(headings):
         if at in columns and present.count(columns[at]) > 1:
             raise source.error(f"two columns are named {columns[at]}; remove or rename one", line)

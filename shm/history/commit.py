@@ -1,6 +1,7 @@
 """Commits assessments with their outgoing messages. Committing the same event again is harmless."""
 
 import threading
+from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
@@ -13,20 +14,26 @@ from shm.config.buildings import BuildingSettings
 from shm.config.settings import Settings
 from shm.history.degradation import degradation_note
 from shm.history.identity import Identity
-from shm.history.inspections import cleared_by, next_mark
+from shm.history.inspections import clearance_of, cleared_by, next_mark, uncovered
 from shm.history.learning import lesson_note
-from shm.history.outcomes import no_lower, unassessed
+from shm.history.outcomes import no_lower, unassessed, without_verdict
 from shm.history.period_trend import event_points, trend_after_inspection, with_trend
+from shm.history.readings import peaks_of, reading_of
 from shm.history.retained import retained_after
 from shm.history.sightings import sighting_of
 from shm.history.standing import restated, standing_after, standing_of
-from shm.motion.record import Record
+from shm.motion.record import Array, Record
 from shm.results.assessment import Assessment
-from shm.store.entries import Event, StoredAssessment, is_listed
-from shm.store.notes import Arrival, Inspection, Note, Period, Sighting, Standing
+from shm.results.damage import URGENCY
+from shm.store.entries import Entry, Event, StoredAssessment, is_listed
+from shm.store.notes import Arrival, Inspection, Note, Period, Reading, Sighting, Standing
 from shm.store.protocol import latest_note
 from shm.store.sqlite.deliveries import Parcel
+from shm.store.sqlite.outbox import Outgoing
 from shm.store.sqlite.store import SqliteStore
+
+_BATCH = 100  # estimates in one transaction
+_CLEAR_RISE = 0.2  # of a priority
 
 AlertRule = Callable[[Settings, SqliteStore, StoredAssessment, Standing | None], Sequence[Parcel]]
 
@@ -59,13 +66,25 @@ class Recorder:
         self._settings = settings or Settings()
         self._lock = threading.Lock()
         self.on_arrival: Callable[[Arrival], None] = lambda _: None
+        self.on_ground: Callable[[datetime, bool], None] = lambda *_: None
+        """Is told the time of an earthquake, and whether it is a drill, when more is known of its motion."""
 
     def reconfigure(self, settings: Settings) -> None:
         with self._lock:
             self._settings = settings
 
-    def provisional(self, identity: Identity, assessment: Assessment, until: float) -> None:
-        """A final event reopens only if ``until``, a Unix time, is beyond its end."""
+    def provisional(
+        self,
+        identity: Identity,
+        assessment: Assessment,
+        until: float,
+        peaks: Sequence[Array] = (),
+        ahead: float = 0.0,
+    ) -> None:
+        """A final event reopens only if ``until``, a Unix time, is beyond its end.
+
+        ``peaks`` are the horizontals' measures so far, from a clock that is ``ahead`` [s] of the others.
+        """
         with self._lock:
             stored = self._store.event(identity.id)
             if stored and stored.end and until <= stored.end.timestamp():
@@ -75,9 +94,9 @@ class Recorder:
             )
             opens = stored is None or stored.status == "final"
             if event != stored:
-                self._commit(
-                    Event(event), stored, [self._arrival(event, event.start)] if opens else [], news=True
-                )
+                notes: list[Note] = [self._arrival(event, event.start)] if opens and not event.drill else []
+                notes.append(reading_of(self._store, event, identity.building, peaks, ahead))
+                self._commit(Event(event), stored, notes, news=True)
 
     def final(self, identity: Identity, outcome: Outcome, end: datetime | None) -> StoredAssessment:
         with self._lock:
@@ -85,8 +104,12 @@ class Recorder:
             final = replace(_named(outcome.assessment, identity, stored), status="final", end=end)
             notes: list[Note] = [*degradation_note(final, outcome.excursions or {})]
             notes += with_trend(self._store, event_points(self._store, final))
+            ours, others = outcome.clock_errors
+            if not outcome.reassessed:
+                notes.append(
+                    reading_of(self._store, final, identity.building, peaks_of(outcome.spectra), others)
+                )
             if not (outcome.reassessed or final.drill):
-                ours, others = outcome.clock_errors
                 sighting = sighting_of(final, identity.building, outcome.waveform, others)
                 notes += [sighting, self._arrival(final, sighting.time, ours)]
             self._commit(
@@ -124,6 +147,16 @@ class Recorder:
             else:
                 self._store.write([sighting])
 
+    def estimates(self, found: Sequence[tuple[Identity, Assessment]], *, dated: bool) -> None:
+        """Store what is new in these. Their times are sure if they are ``dated``."""
+        waiting = deque(found)
+        while waiting:
+            batch: dict[str, tuple[Identity, Assessment]] = {}  # a building's next builds on its last
+            while waiting and len(batch) < _BATCH and (name := waiting[0][0].building.id) not in batch:
+                batch[name] = waiting.popleft()
+            with self._lock:
+                self._write(list(filter(None, (self._estimate(*each, dated) for each in batch.values()))))
+
     def inspection(self, inspection: Inspection, *, dated: bool = True) -> None:
         """Unless it is ``dated``, it was made just now, and covers every event that has ended."""
         with self._lock:
@@ -143,6 +176,37 @@ class Recorder:
         with self._lock:
             self._store.write(with_trend(self._store, points))
 
+    def _estimate(self, identity: Identity, assessment: Assessment, dated: bool) -> "_Change | None":
+        stored = self._store.event(identity.id)
+        provisional = assessment.status == "provisional"
+        kept = (
+            replace(no_lower(assessment, stored), status="provisional", end=None)
+            if provisional
+            else assessment
+        )
+        new = _named(kept, identity, stored)
+        if stored and not _differs(new, stored):
+            return None
+        # A revision is no news of the earthquake, so an inspection that covered it still does.
+        first = stored is None or stored.withdrawn
+        clearance = None if new.drill else clearance_of(self._store, new.building)
+        if first:
+            covered = bool(clearance and dated and new.end and clearance.inspected > new.end)
+        else:
+            covered = bool(clearance) and all(
+                e.id != new.id for e in uncovered(self._store, new.building, clearance)
+            )
+        arrival = replace(self._arrival(new, new.start), unsensed=not identity.building.sensors)
+        # Of a building with sensors, its own event or its miss has already said that much.
+        told = identity.building.sensors and new.damage == "unknown" and not new.drill
+        return self._change(
+            Event(new),
+            stored,
+            [arrival] * (first and not covered),
+            not covered,
+            not (covered or (told and first)),
+        )
+
     def _arrival(self, event: StoredAssessment, sighted: datetime, ahead: float = 0.0) -> Arrival:
         ended = event.end and event.end + timedelta(seconds=max(0.0, -ahead))
         return Arrival(event.building, next_mark(self._store, event.building), event.id, sighted, ended)
@@ -155,27 +219,64 @@ class Recorder:
         news: bool,
         alert: bool = True,
     ) -> None:
+        self._write([self._change(event, stored, notes, news, alert)])
+
+    def _change(
+        self, event: Event, stored: StoredAssessment | None, notes: Sequence[Note], news: bool, alert: bool
+    ) -> "_Change":
         store, new = self._store, event.assessment
-        notes = (
-            []
-            if new.drill
-            else [*notes, *lesson_note(new, stored), *standing_after(store, new, stored, news)]
-        )
-        changed = next((note for note in notes if isinstance(note, Standing)), None)
+        if new.drill:
+            notes = [note for note in notes if isinstance(note, Reading)]
+        elif not new.free_field:
+            lessons = [] if new.basis == "estimated" else lesson_note(new, stored)
+            notes = [*notes, *lessons, *standing_after(store, new, stored, news)]
+        return _Change(event, notes, [] if new.free_field else retained_after(store, new, stored), alert)
+
+    def _write(self, changes: Sequence["_Change"]) -> None:
+        store = self._store
 
         def alerts() -> Sequence[Parcel]:
-            standing = changed or standing_of(store, new.building)
-            return self._alerts(
-                self._settings, store, new, None if standing and standing.vacant else standing
-            )
+            parcels: list[Parcel] = []
+            for change in (change for change in changes if change.alert):
+                new = change.event.assessment
+                changed = next((note for note in change.notes if isinstance(note, Standing)), None)
+                standing = changed or standing_of(store, new.building)
+                parcels += self._alerts(
+                    self._settings, store, new, None if standing and standing.vacant else standing
+                )
+            return parcels
 
-        store.write([event, *notes], retained_after(store, new, stored), alerts if alert else tuple)
-        for arrival in (
-            note for note in notes if isinstance(note, Arrival) and note.ended and not new.missed
-        ):
-            self.on_arrival(arrival)
+        entries: list[Entry] = [change.event for change in changes]
+        entries += [note for change in changes for note in change.notes]
+        if entries:
+            store.write(entries, [message for change in changes for message in change.retained], alerts)
+        for change in changes:
+            self._announce(change.event.assessment, change.notes)
+
+    def _announce(self, new: StoredAssessment, notes: Sequence[Note]) -> None:
+        for note in notes:
+            if isinstance(note, Arrival) and note.ended and not (new.missed or new.basis == "estimated"):
+                self.on_arrival(note)
+            if isinstance(note, Reading | Sighting):
+                self.on_ground(note.time, new.drill)
         if self._on_recorded and is_listed(new):
             self._on_recorded(new)
+
+
+@dataclass(frozen=True)
+class _Change:
+    event: Event
+    notes: Sequence[Note]
+    retained: Sequence[Outgoing]
+    alert: bool
+
+
+def _differs(new: StoredAssessment, stored: StoredAssessment) -> bool:
+    """Whether an estimate is worth storing. While it is provisional, only a clear rise is."""
+    if new.status == "provisional" and not stored.withdrawn:
+        risen = stored.status == "provisional" and new.priority >= stored.priority + _CLEAR_RISE
+        return risen or URGENCY.index(new.damage) > URGENCY.index(stored.damage)
+    return replace(new, revision=stored.revision, software=stored.software).to_json() != stored.to_json()
 
 
 def _named(assessment: Assessment, identity: Identity, stored: StoredAssessment | None) -> StoredAssessment:
@@ -187,4 +288,4 @@ def _named(assessment: Assessment, identity: Identity, stored: StoredAssessment 
         drill=identity.drill,
         revision=stored.revision + (stored.status == "final") if stored else 1,
     )
-    return cast(StoredAssessment, named)
+    return cast(StoredAssessment, without_verdict(named) if identity.building.free_field else named)

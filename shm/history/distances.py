@@ -7,8 +7,7 @@ import numpy as np
 
 from shm.config.buildings import BuildingSettings
 from shm.motion.record import Array
-
-_EARTH_RADIUS = 6371.0  # km
+from shm.shaking.places import EARTH_RADIUS
 
 
 class Located(Protocol):
@@ -30,7 +29,7 @@ def kilometres(place: Located, others: Array) -> Array:
     own = coordinates([place])
     north, east = np.square(np.sin((others - own) / 2))
     haversine = north + np.cos(own[0]) * np.cos(others[0]) * east
-    return np.asarray(2 * _EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(haversine, 1))))
+    return np.asarray(2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(haversine, 1))))
 
 
 class Places:

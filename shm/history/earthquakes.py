@@ -64,7 +64,9 @@ def sightings_in(store: Store, events: list[StoredAssessment]) -> dict[str, Sigh
         return {}
     span = events[-1].start - SEPARATION / 2, events[0].start + SEPARATION / 2
     found = store.notes(Sighting, None, since=span[0], until=span[1], limit=10**7)
-    ranked = sorted((_BEST_FIRST.index(s.seen), s.time, s.building, s) for s in found if s.seen)
+    ranked = sorted(
+        (_BEST_FIRST.index(s.seen), s.time, s.building, s) for s in found if s.seen and not s.free_field
+    )
     return {sighting.building: sighting for *_, sighting in ranked}
 
 

@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from shm.config.buildings import BuildingSettings
 
 MISSED = "-missed"  # ends the id of an earthquake that a building missed
+ESTIMATED = "-estimated"
 
 
 @dataclass(frozen=True)
@@ -26,3 +27,8 @@ class Identity:
     def of_missed(cls, building: BuildingSettings, time: datetime) -> "Identity":
         own = cls.at(building, False, int(time.timestamp()))
         return replace(own, id=own.id + MISSED)
+
+    @classmethod
+    def of_estimate(cls, building: BuildingSettings, drill: bool, time: datetime) -> "Identity":
+        own = cls.at(building, drill, int(time.timestamp()))
+        return replace(own, id=own.id + ESTIMATED)

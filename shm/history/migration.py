@@ -19,13 +19,14 @@ _WEEK = timedelta(days=7)
 
 def add_sightings(settings: Settings, store: Store, recorder: Recorder) -> None:
     """It alerts nobody. The sightings are written last, so that if it is interrupted it runs again."""
-    lacking = {name for name in store.latest_events(drill=False) if not _has_sightings(store, name)}
+    sensed = store.latest_events(drill=False).keys() & {site.id for site in settings.sensed}
+    lacking = {name for name in sensed if not _has_sightings(store, name)}
     sightings = [
         sighting_of(event, building, store.waveform(event.id) if is_strong(event) else None)
-        for building in settings.buildings
+        for building in settings.sensed
         if building.id in lacking
         for event in all_events(store, building=building.id, drill=False)
-        if event.status == "final"
+        if event.status == "final" and event.basis != "estimated"
     ]
     if not sightings:
         return
@@ -37,7 +38,7 @@ def add_sightings(settings: Settings, store: Store, recorder: Recorder) -> None:
         return bool(peaks) and min(peaks) > 0 and max(peaks) < _CALM
 
     known = [*sightings, *store.notes(Sighting, None, limit=10**7)]
-    for found in findings(settings.buildings, known, stayed_calm):
+    for found in findings(settings.sensed, known, stayed_calm):
         building, time = found.building, found.shock.peak
         if found.account == "calm":
             sightings.append(placeholder(found, "sound"))

@@ -23,12 +23,12 @@ from shm.motion.record import Array
 from shm.store.notes import Sighting
 
 # Distances in km. A building without coordinates is taken to be in the same town.
-_REACH = 200.0  # the greatest earthquakes do damage this far from where another building shook
-_TOWN = 30.0  # within it a working sensor cannot have stayed calm
+REACH = 200.0  # the greatest earthquakes do damage this far from where another building shook
+TOWN = 30.0  # within it a working sensor cannot have stayed calm
 _DISTRICT = 5.0
 _DEAF_IN_DISTRICT, _DEAF_IN_TOWN = 10, 40  # times less PGV than the others, which no ground explains
 _WAVE_SPEED = 3.0  # km/s
-_OUTVOTING = 3  # calm buildings, against which a single shaken one is not believed
+OUTVOTING = 3  # calm buildings, against which a single shaken one is not believed
 _SAME_SHOCK = timedelta(seconds=20)  # between one building's peak and the next
 _AT_ONCE = timedelta(seconds=10)  # between two buildings' starts
 _EARLY = timedelta(seconds=30)  # before its start, that an event's waveform covers
@@ -159,12 +159,12 @@ def _roll_call(
     quiet, shaken = votes["too_calm"] + votes["too_weak"], votes["recorded"] + len(witnesses - called)
     # Calm buildings show one shaken sensor to be at fault, unless another felt something too.
     slight = shock.witnesses[0].seen != "sound" and shock.witnesses[0].pgv is not None
-    contradicted = votes["too_calm"] >= _OUTVOTING or (slight and votes["calm_in_town"])
+    contradicted = votes["too_calm"] >= OUTVOTING or (slight and votes["calm_in_town"])
     unfounded = shaken == 1 and contradicted and not votes["too_weak"]
     for building, old, answer in answers:
         # Many quiet buildings are not all deaf. Without coordinates they may be far away.
         apart = shaken == 1 or (building.latitude is None and quiet > shaken)
-        excused = unfounded or (answer != "absent" and quiet >= _OUTVOTING and apart)
+        excused = unfounded or (answer != "absent" and quiet >= OUTVOTING and apart)
         account: Account = "missed"
         if answer == "recorded" or (excused and answer in ("absent", "too_weak")):
             account = "recorded"
@@ -177,7 +177,7 @@ def _answer(shock: Shock, building: BuildingSettings, own: Sequence[Sighting], c
     """None is out of reach. ``too_calm`` and ``too_weak`` are working sensors that felt far too little."""
     distances = kilometres(building, shock.places)
     nearest = float(np.nan_to_num(distances).min())
-    if nearest > _REACH:
+    if nearest > REACH:
         return None
     travel = timedelta(seconds=nearest / _WAVE_SPEED)
     least = _least_pgv(shock, distances)
@@ -191,13 +191,13 @@ def _answer(shock: Shock, building: BuildingSettings, own: Sequence[Sighting], c
                 return "recorded"
             answer = "too_weak" if event.seen == "sound" else answer
     if answer == "absent" and calm:
-        return "too_calm" if least else "calm" if nearest > _TOWN else "calm_in_town"
+        return "too_calm" if least else "calm" if nearest > TOWN else "calm_in_town"
     return answer
 
 
 def _least_pgv(shock: Shock, distances: Array) -> float:
     """[m/s] that a sound sensor here must have felt; 0 if the others prove nothing."""
-    for among, ratio in ((distances <= _DISTRICT, _DEAF_IN_DISTRICT), (~(distances > _TOWN), _DEAF_IN_TOWN)):
+    for among, ratio in ((distances <= _DISTRICT, _DEAF_IN_DISTRICT), (~(distances > TOWN), _DEAF_IN_TOWN)):
         if (strong := shock.pgvs[among & (shock.pgvs >= STRONG_PGV)]).size:
             return float(np.median(strong)) / ratio
     return 0.0

@@ -27,6 +27,23 @@ def unassessed(building: BuildingSettings, reason: Caveat) -> Assessment:
     )
 
 
+def without_verdict(assessment: Assessment) -> Assessment:
+    """A station's: the ground's motion, and the warnings about its record."""
+    caveats = tuple(own for own in assessment.caveats if own.sensor or own.understates)
+    return replace(
+        assessment,
+        damage="unknown",
+        basis=None,
+        probabilities=None,
+        priority=0.0,
+        warnings=tuple(map(str, caveats)),
+        caveats=caveats,
+        directions=(),
+        parameters=None,
+        free_field=True,
+    )
+
+
 def no_lower(new: Assessment, old: Assessment | None) -> Assessment:
     """``new``, which rests on no more evidence than ``old``, with no level or chance below the old one's."""
     if old is None or old.withdrawn:

@@ -1,22 +1,25 @@
 """Every building, ranked for inspection."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal
 
 from shm.config.buildings import BuildingSettings
 from shm.config.settings import Settings
+from shm.history.cover import beyond_reach
 from shm.history.period_trend import trend_caveats
-from shm.history.standing import all_standings, from_event, inspection_order, is_unseen
+from shm.history.standing import all_standings, from_event, is_unseen
 from shm.results.assessment import Probabilities
-from shm.results.damage import URGENCY, Damage
-from shm.store.entries import SensorHealth, StoredAssessment
+from shm.results.damage import URGENCY, Damage, inspection_order
+from shm.store.entries import NO_SENSOR, SensorHealth, StoredAssessment
 from shm.store.notes import Acknowledgement, PeriodTrend, Standing
 from shm.store.protocol import Store
 
 Shown = Damage | Literal["no_data", "no_event"]
-Watch = Literal["online", "faulty", "blind"]
+Watch = Literal["online", "faulty", "blind", "none"]
+Cover = Literal["absent", "down"]
+"""No sensor is configured within reach, or none of them works."""
 Reports = Mapping[tuple[str, str], SensorHealth]
 
 _BLIND_PRIORITY = 1.25  # above slight, and below a building that is known to have shaken
@@ -36,7 +39,7 @@ class Entry:
     """``no_data`` if blind or ``missed``, and not known to be worse; ``no_event`` if never shaken."""
     priority: float
     watch: Watch
-    """``blind`` if no base sensor is working, and ``faulty`` if any sensor is not."""
+    """``blind`` if no base sensor is working, ``faulty`` if any sensor is not, ``none`` if it has none."""
     sensors_working: int
     sensors: int
     damage: Damage | None = None
@@ -56,6 +59,16 @@ class Entry:
     """It has missed an earthquake since its last inspection."""
     monitored: bool = True
     """False if the process that monitors it has stopped, which leaves it blind."""
+    basis: Literal["estimated"] | None = None
+    """``estimated`` if the level does not come from the building's own record."""
+    covered: bool = True
+    """False if it has no sensor, and no working one within reach, and no feed of ShakeMaps is configured."""
+    address: str | None = None
+    use: str | None = None
+    importance: float = 1.0
+    structure: str | None = None
+    year: int | None = None
+    storeys: int | None = None
 
     @property
     def title(self) -> str:
@@ -64,7 +77,7 @@ class Entry:
     @property
     def terms(self) -> str:
         """What a search looks through."""
-        return " ".join([self.id, self.name or "", *self.groups])
+        return " ".join([self.id, self.name or "", self.address or "", self.use or "", *self.groups])
 
     @property
     def kinds(self) -> str:
@@ -72,7 +85,7 @@ class Entry:
         passed = {
             "urgent": self.level not in ("none", "slight", "no_event"),
             "open": self.acknowledged is False,
-            "faulty": self.watch != "online",
+            "faulty": self.watch not in ("online", "none"),
         }
         return " ".join([*(kind for kind in passed if passed[kind]), *(f"group:{g}" for g in self.groups)])
 
@@ -80,14 +93,17 @@ class Entry:
 def ranked(settings: Settings, store: Store, drills: bool = False) -> list[Entry]:
     """The most urgent first. With ``drills``, each building's latest drill stands in for its standing."""
     reports = sensor_reports(store)
+    cover = cover_of(settings, settings.buildings, reports)
     if drills:
         standings = {name: from_event(event) for name, event in store.latest_events(drill=True).items()}
-        return _in_order([entry(settings, b, standings.get(b.id), reports) for b in settings.buildings])
+        return _in_order(
+            [entry(settings, b, standings.get(b.id), reports, cover) for b in settings.buildings]
+        )
     standings, trends = all_standings(store), store.latest_notes(PeriodTrend)
     seen = store.latest_notes(Acknowledgement)
     return _in_order(
         [
-            entry(settings, b, standings.get(b.id), reports, seen.get(b.id), trends.get(b.id))
+            entry(settings, b, standings.get(b.id), reports, cover, seen.get(b.id), trends.get(b.id))
             for b in settings.buildings
         ]
     )
@@ -100,7 +116,19 @@ def of_events(settings: Settings, store: Store, events: list[StoredAssessment]) 
         event.building: event for event in sorted(events, key=lambda e: (URGENCY.index(e.damage), e.priority))
     }
     known = (b for b in settings.buildings if b.id in worst)
-    return _in_order([entry(settings, b, from_event(worst[b.id]), reports, past=True) for b in known])
+    return _in_order([entry(settings, b, from_event(worst[b.id]), reports, {}, past=True) for b in known])
+
+
+def cover_of(settings: Settings, buildings: Sequence[BuildingSettings], reports: Reports) -> dict[str, Cover]:
+    """Of those that have no sensor, the ones whose next earthquake could not be estimated."""
+    bare = [building for building in buildings if not building.sensors]
+    if settings.shakemap:
+        return {building.id: "absent" for building in bare if None in building.place[:2]}
+    unwatched = beyond_reach(
+        bare, [site for site in settings.sensed if bare and _watch(site, reports)[0] != "blind"]
+    )
+    absent = beyond_reach([building for building in bare if building.id in unwatched], settings.sensed)
+    return {name: "absent" if name in absent else "down" for name in unwatched}
 
 
 def sensor_reports(store: Store) -> Reports:
@@ -112,6 +140,7 @@ def entry(
     building: BuildingSettings,
     standing: Standing | None,
     reports: Reports,
+    cover: Mapping[str, Cover],
     seen: Acknowledgement | None = None,
     trend: PeriodTrend | None = None,
     *,
@@ -123,7 +152,9 @@ def entry(
     priority = standing.priority if standing else 0.0
     urgent = standing is not None and URGENCY.index(standing.damage) >= URGENCY.index("unknown")
     missed = standing is not None and standing.missed
-    if (standing and is_unseen(standing)) or (watch == "blind" and not urgent and not past):
+    monitored, lacking = is_monitored(building, reports), cover.get(building.id)
+    blind = watch == "blind" or not monitored or lacking == "down" or (lacking == "absent" and not standing)
+    if (standing and is_unseen(standing)) or (blind and not urgent and not past):
         level, priority = "no_data", max(priority, _BLIND_PRIORITY)
     return Entry(
         building.id,
@@ -138,13 +169,20 @@ def entry(
         len(building.sensors),
         period_warning=bool(trend and trend_caveats(trend, building.model, settings.ambient.lengthening)),
         missed=missed,
-        monitored=is_monitored(building, reports),
+        monitored=monitored,
+        covered=lacking is None,
+        address=building.address,
+        use=building.use,
+        importance=building.importance,
+        structure=building.structure,
+        year=getattr(building.model, "year", None),
+        storeys=building.model.storeys,
         **_of_standing(standing, seen, urgent),
     )
 
 
 def is_monitored(building: BuildingSettings, reports: Reports) -> bool:
-    found = (reports.get((building.id, sensor.id)) for sensor in building.sensors)
+    found = (reports.get((building.id, name)) for name in [s.id for s in building.sensors] or [NO_SENSOR])
     return not all(health and health.state == "unmonitored" for health in found)
 
 
@@ -165,12 +203,15 @@ def _of_standing(standing: Standing | None, seen: Acknowledgement | None, urgent
         "inspected",
     )
     return {name: getattr(standing, name) for name in shared} | {
+        "basis": "estimated" if standing.estimated else None,
         "acknowledged": bool(known) if urgent and standing.event else None,
         "acknowledged_by": seen.by if seen and known else None,
     }
 
 
 def _watch(building: BuildingSettings, reports: Reports) -> tuple[Watch, int]:
+    if not building.sensors:
+        return "none", 0
     working, base, perfect = 0, False, True
     for sensor in building.sensors:
         health = reports.get((building.id, sensor.id))
@@ -185,4 +226,4 @@ def _watch(building: BuildingSettings, reports: Reports) -> tuple[Watch, int]:
 
 
 def _in_order(entries: list[Entry]) -> list[Entry]:
-    return sorted(entries, key=lambda e: inspection_order(e.priority, e.damage, e.id))
+    return sorted(entries, key=lambda e: inspection_order(e, e.id, e.importance))

@@ -38,6 +38,8 @@ def reassess(settings: Settings, store: Store, recorder: Recorder, event_id: str
     building = settings.building(event.building)
     if not is_listed(event):
         raise InputError(f"the event {event_id!r} was missed or withdrawn, so it has nothing to assess")
+    if event.basis == "estimated":
+        raise InputError(f"the event {event_id!r} is an estimate; the service revises it when it is reloaded")
     if event.status != "final" or store.waveform(event_id) is None:
         raise InputError(f"the event {event_id!r} has no waveform to assess, or is not final yet")
     later = (

@@ -13,7 +13,9 @@ from shm.store.notes import Seen, Sighting
 def placeholder(found: Finding, seen: Seen | None) -> Sighting:
     shock, event = found.shock, found.old.event if found.old else None
     until, witness = shock.until, shock.witnesses[0].building
-    return Sighting(found.building.id, found.time, seen, event, until, shock.peak, witness=witness)
+    own = found.building
+    sighting = Sighting(own.id, found.time, seen, event, until, shock.peak, witness=witness)
+    return replace(sighting, latitude=own.latitude, longitude=own.longitude, free_field=own.free_field)
 
 
 def store_excuses(recorder: Recorder, findings: Iterable[Finding]) -> None:

@@ -61,6 +61,7 @@ def sighting_of(
         alarming=alarming,
         latitude=building.latitude,
         longitude=building.longitude,
+        free_field=building.free_field,
     )
 
 

@@ -7,7 +7,7 @@ from functools import reduce
 
 from shm.assessment import ranges
 from shm.history.inspections import clearance_of, uncovered
-from shm.results.damage import LEVELS, URGENCY, Damage, at_least
+from shm.results.damage import LEVELS, URGENCY, at_least
 from shm.runtime import clock
 from shm.store.entries import StoredAssessment
 from shm.store.notes import Clearance, Standing
@@ -26,11 +26,6 @@ def all_standings(store: Store) -> dict[str, Standing]:
 def is_unseen(standing: Standing) -> bool:
     """Whether it missed an earthquake, and is not known to be worse than that leaves it."""
     return standing.missed and standing.damage == "unknown"
-
-
-def inspection_order(priority: float, damage: Damage | None, building: str) -> tuple[float, int, bool, str]:
-    """The sort key of every ranking, in which the first to inspect comes first."""
-    return -priority, -URGENCY.index(damage or "none"), damage is None, building
 
 
 def standing_after(
@@ -82,6 +77,7 @@ def from_event(event: StoredAssessment, inspected: datetime | None = None) -> St
         started=event.start,
         jma_class=event.ground.jma_class,
         missed=event.missed,
+        estimated=event.basis == "estimated",
     )
 
 

@@ -30,6 +30,11 @@ _ADVICE = {
     "no_data": "Its sensor is down, so an earthquake would go unseen. After one, send someone to look.",
     "no_event": "It is being watched, and no shaking has been recorded.",
 }
+# An estimate says where to look. It is too wide to call the emergency services on.
+_ADVICE_ON_ESTIMATES = {
+    "severe": "Heavy damage is possible. Keep people out until someone has looked.",
+    "collapse": "Buildings like it can collapse in such shaking. Find out at once whether it stands.",
+}
 
 
 @cache
@@ -51,9 +56,9 @@ class Words:
     def level(self, damage: str) -> str:
         return self(_LEVEL_NAMES[damage])
 
-    def advice(self, damage: str) -> str:
+    def advice(self, damage: str, estimated: object = False) -> str:
         """What to do about a building at this level."""
-        return self(_ADVICE[damage])
+        return self((_ADVICE | _ADVICE_ON_ESTIMATES if estimated else _ADVICE)[damage])
 
     def caveat(self, caveat: Caveat) -> str:
         """Values are stored in English, so those that are words are translated too. Names never are."""

@@ -16,6 +16,7 @@ from shm.monitor.assessing.assessor import Assessor
 from shm.monitor.assessing.pool import Pool
 from shm.monitor.detection.detector import Detector, Outlets
 from shm.monitor.detection.witnesses import Witnesses
+from shm.monitor.estimating.estimator import Estimator
 from shm.monitor.health.lag import Lag
 from shm.monitor.health.roll_call import RollCall
 from shm.monitor.health.sensors import SensorWatch
@@ -59,12 +60,13 @@ class Monitor:
         self._journal = Journal(settings.data_dir / "journal")
         self.sensors = SensorWatch(settings, store.sensor_health())
         detectors: dict[tuple[str, bool], Detector] = {}
-        self._witnesses, pool = Witnesses(settings, detectors), Pool([b.model for b in settings.buildings])
+        self._witnesses, pool = Witnesses(settings, detectors), Pool([site.model for site in settings.sensed])
         self._assessor = Assessor(store, recorder, problems, metrics, pool, self.sensors, self._witnesses)
         add_sightings(settings, store, recorder)
-        self._roll_call = RollCall(
-            settings, store, shared, recorder, self.sensors, self._witnesses, self._assessor.busy
-        )
+        busy = self._assessor.busy
+        self._roll_call = RollCall(settings, store, shared, recorder, self.sensors, self._witnesses, busy)
+        self._estimator = Estimator(settings, store, shared, recorder, pool, self._roll_call.was_still, busy)
+        self._roll_call.on_news = self._estimator.hear
         self._writer = Worker("summaries", problems, metrics)
         outlets = Outlets(self._assessor.shaking, self._assessor.finished, self.sensors.flag)
         self._recorder, self._analyst = recorder, Worker("ambient", problems, metrics)
@@ -84,7 +86,7 @@ class Monitor:
         self._metrics.failures.labels("journal").inc(len(self._journal.damaged))
         for event in self._store.provisional_events():
             building = self._settings.buildings_by_id.get(event.building)
-            if building and event.id not in resumed:
+            if building and event.id not in resumed and event.basis != "estimated":
                 self._assessor.abandoned(Identity(event.id, building, event.drill, event.start))
         self.capture_ambient()
         self._source = source
@@ -93,7 +95,7 @@ class Monitor:
 
     def configure(self, settings: Settings) -> None:
         """Call it between batches."""
-        self._settings = self._roll_call.settings = settings
+        self._settings = self._roll_call.settings = self._estimator.settings = settings
         self._witnesses.reconfigure(settings)
         self.ingest.reconfigure(settings)
         self._recorder.reconfigure(settings)
@@ -108,6 +110,8 @@ class Monitor:
             (self.tick, 0.5),
             (self.call_roll, 1.0),
             (self._roll_call.listen_to_partitions, 3.0),
+            (self._estimator.listen, 2.0),
+            (self._estimator.estimate, 1.0),
             (self.capture_ambient, 1.0),
             (self.measure_lag, 2.0),
             (self.checkpoint, CHECKPOINT_SECONDS),

@@ -59,6 +59,13 @@ def jma_class(intensity: float | None) -> str | None:
     return None if intensity is None else _JMA_CLASSES[bisect.bisect_right(_JMA_CLASS_STARTS, intensity)]
 
 
+def jma_from_pgv(pgv: float) -> float:
+    """The usual intensity at the larger horizontal's PGV [m/s], by Fujimoto and Midorikawa (2005)."""
+    size = math.log10(100 * pgv)
+    weak = 2.165 + 2.262 * size
+    return round(weak if weak < 4 else 2.002 + 2.603 * size - 0.213 * size**2, 1)
+
+
 def jma_intensity(components: Sequence[Component]) -> float | None:
     """JMA instrumental intensity of up to three components; None for a record at rest or under 0.3 s."""
     level = jma_level(components)

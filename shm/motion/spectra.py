@@ -12,6 +12,7 @@ from shm.motion.oscillators import OscillatorBank
 from shm.motion.record import Array, Component
 
 DEFAULT_DAMPING = 0.05
+PSV_OVER_PGV = 1.65  # typical near 1 s, at that damping
 DEFAULT_PERIODS = np.geomspace(0.05, 10.0, 96).round(4)
 
 # As at PEER, a period of fewer steps than this is computed on an upsampled record.

@@ -18,7 +18,7 @@ _INSTRUMENT_SILENCE = 60.0  # s
 class Decoder:
     def __init__(self, settings: Settings, elsewhere: Sequence[BuildingSettings] | None = None) -> None:
         """In a partition, ``elsewhere`` lists the other processes' buildings, whose messages are ignored."""
-        sensors = [(building.id, sensor) for building in settings.buildings for sensor in building.sensors]
+        sensors = [(building.id, sensor) for building in settings.sensed for sensor in building.sensors]
         self._by_topic = {
             f"shm/{building}/{sensor.id}/accel": (building, sensor) for building, sensor in sensors
         }
@@ -28,7 +28,7 @@ class Decoder:
         self._instruments: dict[str, tuple[str, float]] = {}
         self._other_topics = {f"shm/{b.id}/{s.id}/accel" for b in elsewhere or () for s in b.sensors}
         self._other_devices = {s.device_id for b in elsewhere or () for s in b.sensors if s.device_id}
-        own = [_OWN_TOPICS] if elsewhere is None else [f"shm/{b.id}/+/accel" for b in settings.buildings]
+        own = [_OWN_TOPICS] if elsewhere is None else [f"shm/{b.id}/+/accel" for b in settings.sensed]
         self.topics = [*own, *(devices.OPENEEW_TOPICS if self._by_device else ())]
 
     def decode(self, topic: str, payload: bytes, now: float) -> list[Chunk]:

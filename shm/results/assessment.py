@@ -16,8 +16,9 @@ from shm.results.damage import Damage, DamageScale
 from shm.results.learning import Learnt
 
 Status = Literal["provisional", "final"]
-Basis = Literal["formula", "time_history", "measured"]
-RangeSource = Literal["ensemble", "formula_scatter", "measured"]
+Basis = Literal["formula", "time_history", "measured", "estimated"]
+Method = Literal["formula", "time_history", "measured"]
+RangeSource = Literal["ensemble", "formula_scatter", "measured", "estimated"]
 Probabilities = dict[Damage, float]
 """Of each level from none to collapse."""
 
@@ -95,6 +96,23 @@ class Interval:
 
 
 @dataclass(frozen=True)
+class Shaking:
+    """Estimated at a site, as the geometric mean of the horizontals: PGV [m/s], and accelerations [m/s²]."""
+
+    pgv: Interval
+    psa_10: Interval
+    """At 1 s and 5% damping."""
+    psa_03: Interval
+    pga: Interval
+    nearest_station: float | None = None
+    """The distance [m] to the nearest that was used."""
+    shakemap: bool = False
+    """A ShakeMap covers the site."""
+    waveform: str | None = None
+    """The event on the same site whose record was used."""
+
+
+@dataclass(frozen=True)
 class Range:
     """What the worst storey's drift and the level could be, given all the evidence."""
 
@@ -148,9 +166,9 @@ class Direction:
     """What this event shows."""
 
 
-def answers_of(direction: Direction) -> list[tuple[Basis, Answer | Measured]]:
+def answers_of(direction: Direction) -> list[tuple[Method, Answer | Measured]]:
     """The answers that a direction has, each with the name of its method."""
-    return [(basis, answer) for basis in get_args(Basis) if (answer := getattr(direction, basis))]
+    return [(basis, answer) for basis in get_args(Method) if (answer := getattr(direction, basis))]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -166,7 +184,7 @@ class Assessment:
     revision: int = 1
     damage: Damage
     basis: Basis | None
-    """The evidence that weighed most."""
+    """The evidence that weighed most. It is ``estimated`` if the building's own shaking was not recorded."""
     lower_bound: bool = False
     """The data can understate the shaking, so the damage may be worse."""
     probabilities: Probabilities | None = None
@@ -185,6 +203,10 @@ class Assessment:
     """The ground shook nearby and this building's sensors did not record it."""
     withdrawn: bool = False
     """It no longer counts: a sensor's fault caused it, or the missing samples have arrived."""
+    shaking: Shaking | None = None
+    """What an estimate rests on."""
+    free_field: bool = False
+    """It is a station's, so it has the ground's motion and no verdict."""
 
     def to_json(self) -> str:
         return msgspec.json.encode(self, enc_hook=_from_numpy).decode()

@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Literal
+from typing import Literal, Protocol
 
 from shm.arguments import check_fields, instance, number, text
 from shm.errors import InputError, require_range
@@ -80,6 +80,10 @@ _HAZUS = {
     "c1m": ((0.33, 0.67, 2, 5.33), (0.33, 0.58, 1.56, 4), (0.33, 0.53, 1.33, 3.33), (0.27, 0.43, 1.07, 2.67)),
     "c1h": ((0.25, 0.5, 1.5, 4), (0.25, 0.43, 1.17, 3), (0.25, 0.4, 1, 2.5), (0.2, 0.32, 0.8, 2)),
     "w1": ((0.4, 1.2, 4, 10), (0.4, 0.99, 3.06, 7.5), (0.4, 0.99, 3.06, 7.5), (0.32, 0.79, 2.45, 6)),
+    "s1l": ((0.6, 1.2, 3, 8), (0.6, 1.04, 2.35, 6), (0.6, 0.96, 2.03, 5), (0.48, 0.76, 1.62, 4)),
+    "c2l": ((0.4, 1, 3, 8), (0.4, 0.84, 2.32, 6), (0.4, 0.76, 1.97, 5), (0.32, 0.61, 1.58, 4)),
+    # Hazus has no unreinforced masonry above its low level, so the first two are its reinforced RM2L.
+    "urml": ((0.4, 0.8, 2.4, 7), (0.4, 0.69, 1.87, 5.25), (0.3, 0.6, 1.5, 3.5), (0.24, 0.48, 1.2, 2.8)),
 }
 
 PRESETS = {
@@ -107,3 +111,30 @@ def drift_text(drift: float) -> str:
 def at_least(probabilities: Mapping[Damage, float], damage: Damage) -> float:
     """The probability of a level or worse."""
     return sum(probabilities[level] for level in LEVELS[LEVELS.index(damage) :])
+
+
+def expected_level(probabilities: Mapping[Damage, float]) -> float:
+    return sum(index * probabilities[level] for index, level in enumerate(LEVELS))
+
+
+class Ranked(Protocol):
+    @property
+    def priority(self) -> float: ...
+
+    @property
+    def damage(self) -> Damage | None: ...
+
+    @property
+    def probabilities(self) -> Mapping[Damage, float] | None: ...
+
+
+def inspection_order(own: Ranked, building: str, importance: float) -> tuple[float, int, float, bool, str]:
+    """The sort key of every ranking, in which the first to inspect comes first."""
+    expected = expected_level(own.probabilities) if own.probabilities else own.priority
+    return (
+        -own.priority * importance,
+        -URGENCY.index(own.damage or "none"),
+        -expected,
+        own.damage is None,
+        building,
+    )

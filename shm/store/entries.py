@@ -12,6 +12,8 @@ from shm.store.notes import Note
 T = TypeVar("T")
 
 SensorState = Literal["waiting", "online", "late", "noisy", "dead", "unmonitored"]
+NO_SENSOR = ""
+"""The sensor of the report that a building which has none is unmonitored."""
 
 
 if TYPE_CHECKING:
@@ -28,8 +30,8 @@ else:
 
 
 def is_listed(event: Assessment) -> bool:
-    """Lists of events hold recorded shaking only. The others are found by their id."""
-    return not (event.missed or event.withdrawn)
+    """Lists of events hold verdicts only. The others are found by their id."""
+    return not (event.missed or event.withdrawn or event.free_field)
 
 
 @dataclass(frozen=True)

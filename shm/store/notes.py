@@ -43,6 +43,8 @@ class Standing(Note):
     """It has missed an earthquake since the last inspection."""
     vacant: bool = False
     """Its only events were withdrawn, so the building has no standing level. The API shows this as null."""
+    estimated: bool = False
+    """The event that set it is an estimate."""
 
     KIND = "standing"
 
@@ -70,8 +72,62 @@ class Sighting(Note):
     """A building that recorded the earthquake, if this one did not."""
     latitude: float | None = None
     longitude: float | None = None
+    free_field: bool = False
+    """It is of a station."""
 
     KIND = "sighting"
+
+
+@dataclass(frozen=True)
+class Reading(Note):
+    """The ground's motion at a site in one event, for estimates. ``time`` is as in a sighting."""
+
+    event: str
+    written: datetime
+    """Of an event's readings, the last written counts."""
+    logs: tuple[float, ...] | None
+    """A row of ``shm.shaking.measures``; None if the record is withdrawn or cannot be used."""
+    latitude: float | None = None
+    longitude: float | None = None
+    vs30: float | None = None
+    until: datetime | None = None
+    """None while the ground still moves."""
+    lower_bound: bool = False
+    strong: bool = False
+    drill: bool = False
+
+    KIND = "reading"
+
+
+@dataclass(frozen=True)
+class MapNotice(Note):
+    """A ShakeMap arrived at ``time``, or was withdrawn. It replaces any earlier one that shares an id."""
+
+    ids: tuple[str, ...]
+    origin: datetime
+    version: str
+    description: str
+    bounds: tuple[float, float, float, float]
+    """West, east, south and north."""
+    strong: bool
+    parts: int
+    drill: bool = False
+    withdrawn: bool = False
+    stamp: str | None = None
+    """What tells one product of a feed from the next; None if a person gave the map."""
+    detail: str | None = None
+    """The feed's address for this earthquake."""
+
+    KIND = "shakemap"
+
+
+@dataclass(frozen=True)
+class MapPart(Note):
+    """The map that arrived at ``time``, at some sites: the Vs30 it took, its measures and their variances."""
+
+    sites: dict[str, tuple[float | None, tuple[float, ...], tuple[float, ...]]]
+
+    KIND = "shakemap_part"
 
 
 @dataclass(frozen=True)
@@ -83,6 +139,8 @@ class Arrival(Note):
     """The time of the event's sighting."""
     ended: datetime | None = None
     """The later of its end by the sensor's clock and by ours."""
+    unsensed: bool = False
+    """The building has no sensor, so nothing that arrives for it is news of the ground."""
 
     KIND = "arrival"
 

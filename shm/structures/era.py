@@ -1,5 +1,6 @@
 """What a building's year and country say of the code that it was designed to."""
 
+from functools import cache
 from typing import Literal, Protocol, get_args
 
 import numpy as np
@@ -50,4 +51,9 @@ def check_era(building: Dated) -> None:
 
 
 def chance_of_ductility(building: Dated) -> float:
-    return _UNDATED if building.year is None else float(np.interp(building.year, *_DUCTILE[building.country]))
+    return _UNDATED if building.year is None else _chance(building.year, building.country)
+
+
+@cache
+def _chance(year: int, country: str | None) -> float:
+    return float(np.interp(year, *_DUCTILE[country]))

@@ -1,6 +1,6 @@
 """The values that describe a building. shm.toml, the command line and the upload form are made from these."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -37,8 +37,24 @@ STOREY_HEIGHT = Parameter(
     "storey_height",
     "per_storey",
     "METRES",
-    "One height, or a list from the ground up. Default 3.3, and 2.7 for wood.",
+    "One height, or a list from the ground up. Default 3.3 for RC, and 2.7 for wood.",
     "Storey height (m)",
+)
+YIELD_COEFFICIENT = Parameter(
+    "yield_coefficient",
+    "per_direction",
+    "CY",
+    "Base shear coefficient at yield: 0.4, or x=0.4,y=0.5.",
+    "Yield base shear coefficient",
+)
+YIELD_DRIFT = Parameter("yield_drift", "number", "RATIO", "The drift at yield. Default 1/150 for RC.")
+SOFT_STOREY = Parameter(
+    "soft_storey",
+    "flag",
+    "",
+    "Whether the ground storey is open below walled ones. Default: not known.",
+    "Open ground storey",
+    choices={"true": "Yes", "false": "No"},
 )
 
 
@@ -63,3 +79,16 @@ def require_each_direction(name: str, value: PerDirection | None, low: float, hi
         raise InputError(f"{name} must be one number, or have exactly the keys x and y")
     for direction in DIRECTIONS:
         require_range(name, in_direction(value, direction), low, high)
+
+
+def require_storeys(storeys: int, heights: Callable[[], tuple[float, ...]], most: int = 100) -> None:
+    require_range("storeys", storeys, 1, most)
+    if storeys != int(storeys):
+        raise InputError(f"storeys is {storeys}; give a whole number")
+    if len(heights()) != storeys:
+        raise InputError(
+            f"storey_height lists {len(heights())} heights for {storeys} storeys; "
+            "give one for each, or a single number"
+        )
+    for height in heights():
+        require_range("storey_height", height, 1.0, 20.0, "m")

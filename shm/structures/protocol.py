@@ -1,19 +1,24 @@
 """What shm needs to know of a kind of structure."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from dataclasses import Field, dataclass
-from typing import Any, ClassVar, Generic, Protocol, TypeVar
+from collections.abc import Mapping, Sequence
+from dataclasses import Field, dataclass, replace
+from functools import lru_cache
+from typing import Any, ClassVar, Generic, Literal, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from shm.caveats import Caveat
 from shm.motion.record import Array, Component
+from shm.motion.spectra import PSV_OVER_PGV
 from shm.results.assessment import Direction
 from shm.results.damage import DamageScale
 from shm.results.learning import Learnt
+from shm.structures.fragility import Fragility
 from shm.structures.parameters import Parameter
+from shm.structures.strength import Assumption
 from shm.structures.uncertainty import Draw, Uncertainty, draws
 
 
@@ -100,6 +105,13 @@ def carried_over(past: Array | None, count: int, storeys: int) -> Array:
 
 
 _MODEL_DEVIATION = 0.25  # of a model that has been judged by no independent truth
+_SENSITIVITY = 0.75  # of drift to strength: 0.5 where the spectrum's velocity is flat, and 1 where its Sa is
+
+
+@lru_cache(maxsize=256)
+def _doubting(uncertainty: Uncertainty, deviation: float) -> Uncertainty:
+    return replace(uncertainty, strength=max(uncertainty.strength, deviation))
+
 
 B = TypeVar("B", bound=Building)
 
@@ -118,9 +130,30 @@ class Structure(ABC, Generic[B]):
     period_symbol: ClassVar[str]
     stiffest: ClassVar[float]
     """The least plausible ratio of a measured period to ``initial_period``, as inner walls add stiffness."""
+    ordinate: ClassVar[Literal["sv", "sd"]] = "sv"
+    """Which spectrum the formula reads."""
 
     def __init__(self, building: B) -> None:
         self.building = building
+
+    @classmethod
+    def completed(cls, values: Mapping[str, Any]) -> tuple[str, Mapping[str, Any]]:
+        """The name of the structure that models a building with these values, and the values for it."""
+        return cls.name, values
+
+    @property
+    def scale(self) -> DamageScale:
+        """This building's default thresholds."""
+        return self.thresholds
+
+    def assumption(self, direction: str) -> Assumption | None:
+        """Its strength, unless that was given."""
+        return None
+
+    def spread(self, uncertainty: Uncertainty) -> Uncertainty:
+        """With as much doubt of the strength as an assumed one needs."""
+        found = self.assumption("x")
+        return _doubting(uncertainty, found.deviation) if found else uncertainty
 
     @property
     @abstractmethod
@@ -144,15 +177,31 @@ class Structure(ABC, Generic[B]):
         return None
 
     def band(self, direction: str) -> Array:
-        """The periods [s] at which the formula needs Sv."""
+        """The periods [s] at which the formula needs its ``ordinate``."""
         return np.empty(0)
 
     @abstractmethod
     def by_formula(self, direction: str, sv: Array, pgv: float, scale: DamageScale) -> Direction:
-        """From Sv at 5% damping over ``band`` and the PGV [m/s], which are known while the ground moves."""
+        """From the spectrum at 5% damping over ``band`` and the PGV [m/s], known while the ground moves."""
 
     @abstractmethod
     def scatter(self, direction: Direction) -> Scatter: ...
+
+    def whole_scatter(self, direction: Direction) -> Scatter:
+        """With what an assumed strength adds."""
+        scatter, found = self.scatter(direction), self.assumption(direction.name)
+        added = _SENSITIVITY * found.deviation if found else 0.0
+        return replace(scatter, deviation=math.hypot(scatter.deviation, added))
+
+    def fragility(self, direction: str, drifts: tuple[float, ...], uncertainty: Uncertainty) -> Fragility:
+        """For an estimate. By default the formula is taken to be linear in Sd at the building's period."""
+        period, band = self.period(direction), self.band(direction)
+        unit = 2 * math.pi / period  # the Sv of an Sd of 1 m
+        spectrum = np.full(band.size, unit if self.ordinate == "sv" else 1.0)
+        found = self.by_formula(direction, spectrum, unit / PSV_OVER_PGV, self.scale)
+        scatter = self.whole_scatter(found)
+        needed = np.array([drifts]) / (found.formula.drift * scatter.median)
+        return Fragility(np.ones_like(needed), needed, scatter.deviation)
 
     @abstractmethod
     def range_caveats(self, direction: Direction) -> list[Caveat]:
@@ -179,7 +228,7 @@ class Structure(ABC, Generic[B]):
 
     def members_by_formula(self, direction: Direction, uncertainty: Uncertainty) -> Members:
         """What the formula alone says, given how far it has been found to miss."""
-        scatter, answer = self.scatter(direction), direction.formula
+        scatter, answer = self.whole_scatter(direction), direction.formula
         return Members(
             np.array([[answer.drift * scatter.median]]),
             np.array([answer.displacement * scatter.median]),

@@ -8,9 +8,15 @@ from shm.errors import InputError
 from shm.structures.parameters import Parameter
 from shm.structures.protocol import Building, Structure
 from shm.structures.rc.structure import Rc
+from shm.structures.typical.masonry import Masonry
+from shm.structures.typical.rc_wall import RcWall
+from shm.structures.typical.steel import Steel
+from shm.structures.typical.wood_frame import WoodFrame
 from shm.structures.wood.structure import Wood
 
-STRUCTURES: dict[str, type[Structure[Any]]] = {each.name: each for each in (Rc, Wood)}
+STRUCTURES: dict[str, type[Structure[Any]]] = {
+    each.name: each for each in (Rc, RcWall, Steel, Masonry, Wood, WoodFrame)
+}
 DEFAULT_STRUCTURE = Rc.name
 
 
@@ -31,6 +37,11 @@ def structure_of(building: Building) -> Structure[Any]:
     raise InputError(f"the building is a {type(building).__name__}; give one of {kinds}")
 
 
+def takes(structure: object, name: str) -> bool:
+    found = STRUCTURES.get(structure) if isinstance(structure, str) else None
+    return found is not None and name in found.kind.__dataclass_fields__
+
+
 def required(structure: type[Structure[Any]]) -> list[str]:
     return [f.name for f in fields(structure.kind) if f.default is MISSING and f.default_factory is MISSING]
 
@@ -38,10 +49,11 @@ def required(structure: type[Structure[Any]]) -> list[str]:
 def make_building(structure: str, values: Mapping[str, Any]) -> Building:
     """Values that are None are left at their defaults. One that belongs to another structure is refused."""
     if structure not in STRUCTURES:
-        raise InputError(f"structure is {structure!r}; give {' or '.join(STRUCTURES)}")
-    kind, needed = STRUCTURES[structure].kind, required(STRUCTURES[structure])
-    own = {field.name for field in fields(kind)}
+        raise InputError(f"structure is {structure!r}; give one of {', '.join(STRUCTURES)}")
     given = {name: value for name, value in values.items() if value is not None}
+    structure, completed = STRUCTURES[structure].completed(given)
+    kind, needed, given = STRUCTURES[structure].kind, required(STRUCTURES[structure]), dict(completed)
+    own = {field.name for field in fields(kind)}
     storeys = None if "storeys" in own else given.pop("storeys", None)  # it follows from another value
     for name in sorted(given.keys() - own):
         raise InputError(

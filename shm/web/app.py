@@ -23,6 +23,7 @@ from shm.web.api.deliveries import delivery_routes
 from shm.web.api.events import event_routes
 from shm.web.api.exports import export_routes
 from shm.web.api.overview import overview_routes
+from shm.web.api.shakemaps import shakemap_routes
 from shm.web.api.uploads import upload_routes
 from shm.web.cap.feed import feed_routes
 from shm.web.pages.building import building_pages
@@ -48,7 +49,10 @@ def create_app(
     health: Callable[[], Health],
     registry: CollectorRegistry,
     recorder: Recorder | None = None,
+    whole: Settings | None = None,
+    shared: Store | None = None,
 ) -> FastAPI:
+    """A partition also gives the ``whole`` configuration, and the store ``shared`` with the others."""
     app = FastAPI(
         title="shm",
         version=__version__,
@@ -71,6 +75,7 @@ def create_app(
         feed_routes(settings, store),
         action_routes(settings, store, recorder),
         delivery_routes(settings, store),
+        shakemap_routes(settings, whole or settings, [store, *filter(None, [shared])], recorder is not None),
     ):
         app.include_router(router, prefix=_API)
 

@@ -6,7 +6,8 @@ import signal
 import tempfile
 import threading
 import time
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from itertools import count, islice
 from pathlib import Path
@@ -15,17 +16,16 @@ from urllib.parse import urlsplit
 
 import typer
 
-from shm.assessment import ranges
 from shm.cli.output.tables import damage_text, new_table, plain_console
 from shm.cli.runner import printable
 from shm.config.loader import load_settings
 from shm.config.settings import HttpSettings, MqttSettings, Settings
 from shm.errors import require_range
+from shm.history.portfolio import Entry
 from shm.motion.record import Record
-from shm.results.assessment import Assessment
-from shm.results.damage import LEVELS
+from shm.results.damage import URGENCY
 from simulators import demo as site
-from simulators.api import Api, BuildingState
+from simulators.api import Api
 from simulators.pacing import paced
 from simulators.publisher import Publisher
 from simulators.sensor import Message
@@ -33,6 +33,7 @@ from simulators.staging import LEAD_IN, Site, messages
 
 _PATIENCE = 180.0  # s; a first run compiles the numerics
 _SHOCKS = 2
+_LISTED = 15
 _WATCHABLE = 8.0  # times real time
 _TIME_TO_OPEN = 15  # s
 
@@ -46,8 +47,12 @@ def demo(
         float | None,
         typer.Option(help="Times real time, or 0 for no waiting. Default 8, and 0 with --exit."),
     ] = None,
+    port: Annotated[
+        int | None,
+        typer.Option(min=0, max=65535, help="The dashboard's. Default 8000 if it is free; 0 takes any."),
+    ] = None,
 ) -> None:
-    """Shake a few virtual buildings through MQTT, print their verdicts, and keep the service running."""
+    """Shake a virtual town through MQTT, print the buildings to inspect, and keep the service running."""
     from shm.service import Service
 
     speed = (0.0 if then_exit else _WATCHABLE) if speed is None else speed
@@ -57,7 +62,10 @@ def demo(
         directory = data_dir or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="shm-demo-")))
         last_used = site.claim(directory)
         typer.echo("Starting the service. The first run compiles its numerics, which takes a little longer.")
-        ports = site.port_or_any(MqttSettings().port), site.port_or_any(HttpSettings().port)
+        ports = (
+            site.port_or_any(MqttSettings().port),
+            site.port_or_any(HttpSettings().port) if port is None else port,
+        )
         settings = load_settings(site.write_config(directory, *ports))
         service = stack.enter_context(Service(settings))
         config = site.write_config(directory, _port(service.mqtt_url), _port(service.http_url))
@@ -68,8 +76,8 @@ def demo(
             record = site.with_aftershock(site.earthquake())
             shaken = _first_earthquake(settings, record, last_used, speed, publisher)
             calm, api = paced(site.calm(settings, record, shaken), speed=0), Api(service.http_url)
-            events = _await_verdicts(shaken, api, publisher, calm)
-            _print_ranking(api.buildings(), events)
+            _await_verdicts(settings, shaken, api, publisher, calm)
+            _print_ranking(api.portfolio())
             if not then_exit:
                 _print_next_steps(service.http_url, config)
                 _keep_sending(settings, calm, publisher)
@@ -80,7 +88,7 @@ def _first_earthquake(
 ) -> Site:
     shaken = site.shake(settings, record, not_before, speed)
     typer.echo(
-        f"Shaking {len(settings.buildings)} buildings with {len(shaken)} working sensors through MQTT: "
+        f"Shaking a town of {len(settings.buildings)} buildings with {len(shaken)} sensors through MQTT: "
         f"a synthetic earthquake\nof PGV {site.PGV * 100:.0f} cm/s, "
         f"then an aftershock of {site.AFTERSHOCK_PGV * 100:.0f} cm/s."
     )
@@ -127,55 +135,39 @@ def _port(url: str) -> int:
 
 
 def _await_verdicts(
-    shaken: Site, api: Api, publisher: Publisher, calm: Iterator[Message]
-) -> dict[str, list[Assessment]]:
-    """Each building's final assessments, the aftershock's first. The sensors keep sending meanwhile."""
-    deadline = time.monotonic() + _PATIENCE
-    starts = {sensor.building: readings.start for sensor, readings in shaken.items()}
+    settings: Settings, shaken: Site, api: Api, publisher: Publisher, calm: Iterator[Message]
+) -> None:
+    """Until both earthquakes are final at every building. The sensors keep sending meanwhile."""
+    deadline, since = time.monotonic() + _PATIENCE, min(readings.start for readings in shaken.values())
     while time.monotonic() < deadline:
-        events = {name: api.events(name, drill=False, since=start) for name, start in starts.items()}
-        if all(sum(event.status == "final" for event in own) >= _SHOCKS for own in events.values()):
-            return events
+        events = api.events(None, drill=False, since=since)
+        finals = Counter(event.building for event in events if event.status == "final")
+        if all(finals[own.id] >= _SHOCKS for own in settings.buildings) and len(events) == finals.total():
+            return
         publisher.send(next(calm) for _ in shaken)  # a second's worth, which sets the pace of asking
     typer.echo(f"shm-sim: the service did not assess every building within {_PATIENCE:g} s", err=True)
     raise typer.Exit(1)
 
 
-def _priority(building: BuildingState) -> float:
-    """A building with no data ranks as unknown, not as safe."""
-    return building.standing.priority if building.standing else ranges.priority("unknown", None)
-
-
-def _print_ranking(buildings: list[BuildingState], events: Mapping[str, list[Assessment]]) -> None:
-    table = new_table(
-        "Building", "Standing", "Basis", "Aftershock", "Probability", "Priority", text_columns=5
-    )
-    warnings = []
-    for building in sorted(buildings, key=_priority, reverse=True):
-        standing, own = building.standing, events.get(building.id)
-        if standing is None or not own:
-            table.add_row(building.id, "no data")
-            warnings.append(f"{building.id}: no sensor is working, so nothing is known of it")
-            continue
-        basis = next((event.basis for event in own if event.id == standing.event), None) or ""
-        shares = standing.probabilities or {}
-        table.add_row(
-            building.id,
-            damage_text(standing.damage),
-            basis.replace("_", "-"),
-            damage_text(own[0].damage),
-            "\n".join(
-                f"{level} {shares[level]:.0%}" for level in LEVELS[::-1] if shares.get(level, 0) >= 0.005
-            ),
-            f"{standing.priority:.2f}",
-        )
-        deciding = (event for event in own if event.id == standing.event)
-        warnings += [f"{building.id}: {warning}" for event in deciding for warning in event.warnings]
-    console = plain_console()
-    console.print("\nInspect in this order:\n")
+def _print_ranking(entries: list[Entry]) -> None:
+    table = new_table("#", "Building", "Kind", "Level", "From", "Priority", text_columns=5)
+    for rank, entry in enumerate(entries, 1):
+        if rank <= _LISTED or entry.sensors:
+            source = "neighbours" if entry.basis else "its sensors"
+            table.add_row(
+                str(rank),
+                entry.id,
+                f"{entry.use}, {entry.structure}, {entry.year or ''}".strip(", "),
+                damage_text(entry.damage) if entry.damage and entry.level == entry.damage else "no data",
+                source + " (its sensor lost power)" * (entry.id == site.DEAD),
+                f"{entry.priority * entry.importance:.2f}",
+            )
+    counts, console = Counter(entry.damage for entry in entries), plain_console()
+    console.print(f"\nInspect in this order (the first {_LISTED}, and those with sensors):\n")
     console.print(table)
-    for warning in warnings:
-        console.print(f"Warning for {warning}", soft_wrap=True)
+    console.print(
+        "\nIn all: " + ", ".join(f"{level} {counts[level]}" for level in URGENCY[::-1] if counts[level])
+    )
 
 
 def _print_next_steps(http_url: str, config: Path) -> None:

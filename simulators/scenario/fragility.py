@@ -12,11 +12,13 @@ from shm.motion.intensity import peak_velocity
 from shm.motion.record import Array
 from shm.motion.spectra import response_spectrum
 from shm.motion.synthesis import synthesize
+from shm.normal import even_scores
 from shm.results.damage import PRESETS
-from shm.structures.parameters import in_direction
-from shm.structures.protocol import B
+from shm.structures.protocol import B, Building
 from shm.structures.rc import formula as rc_formula
 from shm.structures.rc.building import EquivalentSystem, RcBuilding
+from shm.structures.registry import structure_of
+from shm.structures.uncertainty import Uncertainty
 from shm.structures.wood import formula as wood_formula
 from shm.structures.wood.house import USUAL_STOREY_HEIGHT, WoodHouse
 from simulators.parallel import run_cases
@@ -31,17 +33,18 @@ _DEVIATES = np.array([NormalDist().inv_cdf((share + 0.5) / 200) for share in ran
 def unit_average_sv(spectrum: Array, yield_period: float) -> float:
     """aveSv [m/s] at a PGV of 1 m/s, from ``code_unit_spectrum``."""
     periods = rc_formula.band_periods(yield_period)
-    return rc_formula.band_average(periods, np.interp(periods, _PERIODS, spectrum))
+    return rc_formula.band_average(periods, np.interp(periods, _PERIODS, spectrum[0]))
 
 
 def code_unit_spectrum() -> Array:
-    """Sv at 5% damping over PGV, as the mean of code-spectrum motions on medium ground."""
-    return np.asarray(np.mean(run_cases(_sv_over_pgv, SEEDS, "Code-spectrum motions"), axis=0))
+    """Rows of Sv and Sd at 5% damping over PGV, as the mean of code-spectrum motions on medium ground."""
+    return np.asarray(np.mean(run_cases(_over_pgv, SEEDS, "Code-spectrum motions"), axis=0))
 
 
-def _sv_over_pgv(seed: int) -> Array:
+def _over_pgv(seed: int) -> Array:
     motion = synthesize(seed=seed)
-    return response_spectrum(motion, _PERIODS).sv / peak_velocity(motion)
+    found = response_spectrum(motion, _PERIODS)
+    return np.array([found.sv, found.sd]) / peak_velocity(motion)
 
 
 def log_deviation(variation: float) -> float:
@@ -58,6 +61,8 @@ class Stock(ABC, Generic[B]):
     """The standard deviation over the mean."""
 
     def _factors(self) -> Array:
+        if found := structure_of(self.building).assumption("x"):
+            return np.asarray(np.exp(found.deviation * _DEVIATES))
         deviation = log_deviation(self.strength_variation)
         return np.exp(deviation * _DEVIATES - deviation**2 / 2) if deviation else np.ones(1)
 
@@ -71,12 +76,12 @@ class Stock(ABC, Generic[B]):
 
 class Houses(Stock[WoodHouse]):
     def limit_pgvs(self, spectrum: Array | None) -> Array:
-        strengths = in_direction(self.building.wall_strength, "x") * self._factors()
+        strengths = self.building.wall_ratio() * self._factors()
         slopes = np.array([wood_formula.slope(self.building.wood_type, strength) for strength in strengths])
         return np.outer(USUAL_STOREY_HEIGHT / slopes, PRESETS["wood"].limits)
 
     def warning(self) -> str | None:
-        strength = in_direction(self.building.wall_strength, "x")
+        strength = self.building.wall_ratio()
         if wood_formula.fitted_strength(strength) != strength:
             return "Some wall strengths are outside the formula's 0.2 to 2.0; the nearer was used."
         return None
@@ -94,6 +99,28 @@ class Frames(Stock[RcBuilding]):
         if rc_formula.range_caveats(self.building.storeys, "x", self.building.system().yield_period, 0):
             return "Some RC rows are outside the formula's 3 to 11 storeys or Ty of 0.59 to 1.50 s."
         return None
+
+
+class Classed(Stock[Building]):
+    """Buildings that are judged as an estimate judges them."""
+
+    def limit_pgvs(self, spectrum: Array | None) -> Array:
+        assert spectrum is not None
+        structure = structure_of(self.building)
+        doubt = structure.spread(Uncertainty(strength=min(0.6, log_deviation(self.strength_variation))))
+        found = structure.fragility("x", structure.scale.for_one_storey().limits, doubt)
+        periods = structure.period("x") * found.periods
+        limits = np.maximum.accumulate(
+            found.displacements / np.interp(periods, _PERIODS, spectrum[1]), axis=1
+        )
+        return np.concatenate([limits * math.exp(found.deviation * score) for score in even_scores(15)])
+
+    def warning(self) -> str | None:
+        return (
+            "Some strengths are assumed from the year or Is."
+            if structure_of(self.building).assumption("x")
+            else None
+        )
 
 
 def _limit_average_svs(system: EquivalentSystem) -> Array:

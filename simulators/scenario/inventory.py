@@ -1,15 +1,18 @@
 """The inventory: groups of like buildings, at sites."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
+from shm.config.spellings import respelt
 from shm.errors import InputError
 from shm.formats.sheet import Entry, read_sheet
+from shm.structures.era import COUNTRIES, YEAR
 from shm.structures.rc.building import RcBuilding
+from shm.structures.registry import STRUCTURES, make_building
 from shm.structures.wood.house import WOOD_TYPES, WoodHouse
 from simulators.boring import SOFTNESS_RANGE, equivalent_vs30, read_boring_log, softness
-from simulators.scenario.fragility import Frames, Houses, Stock
+from simulators.scenario.fragility import Classed, Frames, Houses, Stock
 
 _REQUIRED = ("site", "latitude", "longitude", "count", "structure")
 _SITE_NUMBERS = {
@@ -23,6 +26,15 @@ _SITE_NUMBERS = {
 _OWN_COLUMNS = {
     "wood": ("wood_type", "wall_strength"),
     "rc": ("yield_coefficient", "storey_height", "yield_drift", "unloading_exponent"),
+}
+_CLASS_COLUMNS = ("year", "country", "seismic_index")
+_SPANS = {
+    "yield_coefficient": (0.02, 5.0),
+    "wall_strength": (0.05, 10.0),
+    "seismic_index": (0.05, 5.0),
+    "storey_height": (1.0, 20.0),
+    "yield_drift": (0.0005, 0.05),
+    "unloading_exponent": (0.4, 0.6),
 }
 _OPTIONAL = (*_SITE_NUMBERS, "boring_log", "storeys", "strength_variation")
 _ALIASES = {
@@ -60,8 +72,8 @@ class Inventory:
 
 def read_inventory(path: Path) -> Inventory:
     """A site's rows need not be together, and any one of them may describe the site."""
-    optional = (*_OPTIONAL, *_OWN_COLUMNS["wood"], *_OWN_COLUMNS["rc"])
-    sheet = read_sheet(path, _REQUIRED, optional, _ALIASES)
+    optional = (*_OPTIONAL, *_OWN_COLUMNS["wood"], *_OWN_COLUMNS["rc"], *_CLASS_COLUMNS)
+    sheet = read_sheet(path, _REQUIRED, optional, _ALIASES, exact=_CLASS_COLUMNS)
     by_site: dict[str, list[Entry]] = {}
     for entry in sheet.entries:
         by_site.setdefault(entry.text("site"), []).append(entry)
@@ -112,13 +124,36 @@ def _logged_softness(entry: Entry, folder: Path) -> float:
 
 
 def _stock(entry: Entry) -> Stock[Any]:
-    structure = entry.choice("structure", _OWN_COLUMNS)
+    cells = {name: own for name, text in entry.cells.items() if (own := respelt(name, text))}
+    entry = replace(entry, cells=cells)
+    structure = entry.choice("structure", STRUCTURES)
+    family = {"wood": "wood"}.get(structure, "rc")
     for other, columns in _OWN_COLUMNS.items():
         for column in columns:
-            if other != structure and column in entry:
+            if other != family and column in entry:
                 raise entry.error(column, f"it is for {other} rows, and this is {structure}; leave it blank")
     variation = entry.number("strength_variation", 0, 1) if "strength_variation" in entry else 0.0
-    return {"wood": _houses, "rc": _frames}[structure](entry, variation)
+    by_paper = {"wood": (_houses, ("wood_type", "wall_strength")), "rc": (_frames, ("yield_coefficient",))}
+    read, needs = by_paper.get(structure, (None, ()))
+    if read and (all(name in entry for name in needs) or not ("year" in entry or "seismic_index" in entry)):
+        return read(entry, variation)
+    return _classed(entry, structure, variation)
+
+
+def _classed(entry: Entry, structure: str, variation: float) -> Stock[Any]:
+    values: dict[str, Any] = {
+        name: entry.number(name, *span) for name, span in _SPANS.items() if name in entry
+    }
+    for name, span in (("storeys", (1, 100)), ("year", YEAR.span)):
+        values[name] = entry.whole_number(name, *span) if name in entry else None
+    for name, choices in (("country", COUNTRIES), ("wood_type", WOOD_TYPES)):
+        values[name] = entry.choice(name, choices) if name in entry else None
+    try:
+        building = make_building(structure, values)
+    except InputError as error:
+        raise entry.source.error(str(error), entry.line) from None
+    stocks: dict[type, Any] = {WoodHouse: Houses}
+    return cast(Stock[Any], stocks.get(type(building), Classed)(building, variation))
 
 
 def _houses(entry: Entry, variation: float) -> Stock[Any]:
@@ -129,7 +164,8 @@ def _houses(entry: Entry, variation: float) -> Stock[Any]:
 
 
 def _frames(entry: Entry, variation: float) -> Stock[Any]:
-    spans = {"storey_height": (1.0, 20.0), "yield_drift": (0.0005, 0.05), "unloading_exponent": (0.4, 0.6)}
-    given: dict[str, Any] = {name: entry.number(name, *span) for name, span in spans.items() if name in entry}
+    given: dict[str, Any] = {
+        name: entry.number(name, *_SPANS[name]) for name in _OWN_COLUMNS["rc"][1:] if name in entry
+    }
     storeys, strength = entry.whole_number("storeys", 1, 100), entry.number("yield_coefficient", 0.02, 5)
     return Frames(RcBuilding(storeys, yield_coefficient=strength, **given), variation)

@@ -9,7 +9,7 @@ import shm
 from shm.assessment.learning import combined
 from shm.config.buildings import BuildingSettings
 from shm.history.learning import learnt_before
-from shm.structures.rc.frames import plausible_frames
+from shm.structures.rc.prior import plausible_frames
 from tests.assessment.test_measured import DT, sensor, shaking
 from tests.support.apps import client_of
 from tests.support.streams import codes, sensed

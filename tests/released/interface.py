@@ -35,6 +35,13 @@ def current():
     return {*_python(), *_commands(), *_http(), *_settings(), *_metrics(), *_codes()}
 
 
+def lost():
+    """What was required may have become optional."""
+    now = current()
+    loosened = {line + " (required)" for line in now} | {re.sub(r" = .*\)$", ")", line) for line in now}
+    return released() - now - loosened
+
+
 def returned_types():
     """The classes of shm that a caller can be handed by a public name, however deep in a result."""
     found, pending = set(), [getattr(shm, name) for name in shm.__all__ if name != "__version__"]
@@ -61,7 +68,7 @@ def _python():
             yield from (f"python {name}.{field.name}" for field in dataclasses.fields(item))
             for member in (own for own in dir(item) if not own.startswith("_")):
                 yield f"python {name}.{member}"
-                if inspect.isroutine(getattr(item, member)):
+                if inspect.isroutine(own := getattr(item, member)) and callable(own):
                     yield from _parameters(f"{name}.{member}", getattr(item, member))
 
 

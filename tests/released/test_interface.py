@@ -7,13 +7,13 @@ from shm.alerts.rules import delivery_id
 from shm.config.partition import owner
 from shm.config.settings import Settings
 from shm.history.identity import Identity
-from tests.released.interface import current, released, returned_types
+from tests.released.interface import current, lost, released, returned_types
 from tests.support.streams import ANNEX
 
 
 def test_nothing_released_is_lost_and_everything_new_is_listed():
     now, listed = current(), released()
-    assert sorted(listed - now) == [], "these were released, and must come back"
+    assert sorted(lost()) == [], "these were released, and must come back"
     assert sorted(now - listed) == [], "list these with: python -m tests.released.interface"
 
 

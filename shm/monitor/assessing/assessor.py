@@ -87,7 +87,9 @@ class Assessor:
         running = self._running[identity.id]
         if running and (assessment := running.feed(chunks)):
             try:
-                self._recorder.provisional(identity, assessment, chunks[-1].end - CLOSING_MARGIN - 1)
+                _, ahead = self._sensors.clock_errors(identity.building.id, chunks[0].sensor)
+                until = chunks[-1].end - CLOSING_MARGIN - 1
+                self._recorder.provisional(identity, assessment, until, running.peaks, ahead)
             except StoreUnavailable:
                 running.report_again()
                 raise

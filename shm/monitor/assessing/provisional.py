@@ -25,11 +25,13 @@ from shm.motion.spikes import CONTEXT, without_spikes
 from shm.motion.timing import RATE_ERROR
 from shm.results.assessment import Assessment, Direction, Ground
 from shm.results.damage import LEVELS
+from shm.shaking.measures import PERIODS
 from shm.structures.registry import structure_of
 
 REPORT_SECONDS = 5.0  # of sample time between reports that change no level
 # The relative velocity of so slow an oscillator is the ground's velocity, high-passed at 0.05 Hz.
 _VELOCITY_METER = (np.array([20.0]), 0.707)
+_SHARED_PERIODS = PERIODS[1:]
 _CALM = LEAST_MOTION / 2  # m/s², to either side
 _DOUBT_SECONDS = 0.25  # of samples between looks at motion that may be the sensor's own
 _LOOPING = 4  # messages in motion that repeat the one before, as a hung sensor sends them
@@ -85,21 +87,27 @@ class _Axis:
 
 
 class _Oscillators:
-    def __init__(self, band: Array) -> None:
-        self._periods, self.sv = band, np.zeros(band.size)
+    def __init__(self, band: Array, ordinate: str) -> None:
+        self._periods, self._ordinate = np.concatenate([band, _SHARED_PERIODS]), ordinate
+        self.sv, self._sd = np.zeros(band.size), np.zeros(_SHARED_PERIODS.size)
         self.pga = self.pgv = self._rate = 0.0
 
     def feed(self, motion: Array, rate: float) -> None:
         if abs(rate - self._rate) > RATE_ERROR * rate:
             self._rate = rate
-            self._band = OscillatorBank(self._periods, DEFAULT_DAMPING, 1 / rate) if self.sv.size else None
+            self._band = OscillatorBank(self._periods, DEFAULT_DAMPING, 1 / rate)
             self._meter = OscillatorBank(*_VELOCITY_METER, 1 / rate)
-        if self._band:
-            self._band.feed(motion)
-            self.sv = np.maximum(self.sv, self._band.sv)
+        self._band.feed(motion)
+        self.sv = np.maximum(self.sv, getattr(self._band, self._ordinate)[: self.sv.size])
+        self._sd = np.maximum(self._sd, self._band.sd[self.sv.size :])
         self._meter.feed(motion)
         self.pga = max(self.pga, float(np.abs(motion).max(initial=0)))
         self.pgv = max(self.pgv, float(self._meter.sv[0]))
+
+    @property
+    def peaks(self) -> Array:
+        """For the neighbours' estimates."""
+        return np.array([self.pgv, self.pga, *(self._sd * (2 * np.pi / _SHARED_PERIODS) ** 2)])
 
 
 class _Reported(NamedTuple):
@@ -124,6 +132,8 @@ class RunningAssessment:
         self._parameters = describe(building.model, building.spread)
         self._axes: dict[str, _Axis] = {}
         self._directions: dict[str, _Oscillators] = {}
+        self.peaks: list[Array] = []
+        """Each direction's measures, as of the last assessment."""
         self._upward: float | None = None
         self._reported: _Reported | None = None
 
@@ -168,6 +178,7 @@ class RunningAssessment:
         self._reported = _Reported(now, level, signs)
         if origin == "ground":
             moving = self._directions.values()
+            self.peaks = [d.peaks for d in moving]
             self._trusted = directions, Ground(pga=max(d.pga for d in moving), pgv=max(d.pgv for d in moving))
         else:  # the oscillators have been given the sensor's own movement, so the last good figures stand
             faults.append(caveat(origin, channel=self._sensor.id))
@@ -189,7 +200,7 @@ class RunningAssessment:
             motions = {name: axis.take(axis.ready.size) for name, axis in self._axes.items()}
         for name, motion in motions.items():
             if name not in self._directions:
-                self._directions[name] = _Oscillators(self._structure.band(name))
+                self._directions[name] = _Oscillators(self._structure.band(name), self._structure.ordinate)
             self._directions[name].feed(motion, self._axes[name].rate)
 
     def _distribution(self, direction: Direction) -> Distribution:

@@ -4,13 +4,18 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from shm.assessment.estimated.chances import Subject, exceedances
 from shm.assessment.verdict import assess
 from shm.monitor.detection.levels import LevelMeter
 from shm.monitor.streams.chunk import Chunk
 from shm.motion.record import Component, Record
 from shm.motion.spikes import without_spikes
+from shm.shaking.field import shaking_at
+from shm.shaking.measures import WIDTH
+from shm.shaking.places import Stations
 from shm.structures.protocol import Building
 from shm.structures.registry import structure_of
+from shm.structures.uncertainty import Uncertainty
 
 
 def warm_up(buildings: Iterable[Building]) -> None:
@@ -19,8 +24,19 @@ def warm_up(buildings: Iterable[Building]) -> None:
     meter = LevelMeter()
     meter.feed(Chunk("", "", False, 1e9, 100.0, "xyz", np.tile(wave, (3, 1)).astype(np.float32)))
     meter.unfinished()
-    for building in one_of_each_kind(buildings):
+    kinds = one_of_each_kind(buildings)
+    for building in kinds:
         assess(Record((Component("x", 0.01, wave),)), building)
+    for building in kinds[:1]:
+        _estimate(building)
+
+
+def _estimate(building: Building) -> None:
+    one, row = np.ones(1), np.ones((1, WIDTH))
+    station = Stations(one, one, one, np.array([""]), row, row, np.zeros(1, bool))
+    exceedances(
+        [Subject(building, structure_of(building).scale, Uncertainty())], shaking_at(station, station)
+    )
 
 
 def one_of_each_kind(buildings: Iterable[Building]) -> list[Building]:

@@ -22,7 +22,7 @@ class Witnesses:
         self.reconfigure(settings)
 
     def reconfigure(self, settings: Settings) -> None:
-        self._places = Places(settings.buildings)
+        self._places = Places(settings.sensed)
 
     def still(self, identity: Identity, suspect: str, moment: float, *, so_far: bool = False) -> int:
         """How many other sensors, here and next door, worked and felt nothing; 0 if any of them shook.

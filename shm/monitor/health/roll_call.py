@@ -10,7 +10,7 @@ from shm.config.buildings import BuildingSettings
 from shm.config.settings import Settings
 from shm.errors import StoreUnavailable
 from shm.history.commit import Recorder
-from shm.history.identity import MISSED
+from shm.history.identity import ESTIMATED, MISSED
 from shm.history.misses import Finding, findings
 from shm.history.roll_call import placeholder, store_excuses, withdraw_unfounded
 from shm.monitor.detection.witnesses import Witnesses
@@ -58,6 +58,7 @@ class RollCall:
         self._news: deque[Arrival] = deque()
         self._slots: dict[int, _Slot] = {}
         self._known = {name: note.until for name, note in store.latest_notes(RollCalled).items()}
+        self.on_news: Callable[[datetime], None] = lambda _: None
         recorder.on_arrival = self._news.append
         self._collect(store)
 
@@ -72,6 +73,7 @@ class RollCall:
         """``listened`` counts the seconds in which samples could have come."""
         while self._news:
             arrival = self._news.popleft()
+            self.on_news(arrival.sighted)
             arrivals = self._slots.setdefault(int(arrival.sighted.timestamp() // _SLOT), _Slot()).arrivals
             arrivals[arrival.building] = max(arrival.time, arrivals.get(arrival.building, arrival.time))
         failures = []
@@ -86,22 +88,24 @@ class RollCall:
     def _collect(self, store: Store) -> None:
         for name, latest in store.latest_notes(Arrival).items():
             known = self._known.get(name)
-            if known != latest.time and (store is self._store or name not in self.settings.buildings_by_id):
+            ours = name in self.settings.sites_by_id
+            if known != latest.time and not latest.unsensed and (store is self._store or not ours):
                 since = known + clock.TICK if known else min(latest.time, clock.now()) - _CATCH_UP
                 if known or store is self._store or latest.time > clock.now() - _CATCH_UP:
                     arrivals = store.notes(Arrival, name, since=since)
-                    self._news.extend(own for own in arrivals if not own.event.endswith(MISSED))
+                    self._news.extend(own for own in arrivals if not own.event.endswith((MISSED, ESTIMATED)))
                 self._known[name] = latest.time
 
     def _go_over(self, number: int, slot: _Slot, listened: float) -> None:
         first, last = (datetime.fromtimestamp((number + side) * _SLOT, UTC) for side in (-1, 2))
         sightings, whole = self._sightings(first - _CONTEXT, last + _CONTEXT)
-        found = findings(self.settings.buildings, sightings, self._stayed_calm)
-        withdraw_unfounded(self._recorder, self.settings.buildings_by_id, sightings, found)
+        found = findings(self.settings.sensed, sightings, self._stayed_calm)
+        withdraw_unfounded(self._recorder, self.settings.sites_by_id, sightings, found)
         found = [each for each in found if first <= each.time < last and self._concerns(each)]
         store_excuses(self._recorder, (each for each in found if each.account != "missed"))
         misses = [each for each in found if each.account == "missed"]
-        shaking = {e.building for e in self._store.provisional_events() if not e.drill} if misses else set()
+        open_events = self._store.provisional_events() if misses else []
+        shaking = {e.building for e in open_events if not e.drill and e.basis != "estimated"}
         before, slot.waiting, failure = slot.waiting, {}, None
         for miss in misses:
             key, head = (miss.building.id, miss.time), self._head(miss.building)
@@ -137,7 +141,7 @@ class RollCall:
             )
         except StoreUnavailable:
             return own, False
-        others = [sighting for sighting in shared if sighting.building not in self.settings.buildings_by_id]
+        others = [sighting for sighting in shared if sighting.building not in self.settings.sites_by_id]
         return list({(s.building, s.time): s for s in (*own, *others)}.values()), True
 
     def _concerns(self, found: Finding) -> bool:
@@ -149,6 +153,10 @@ class RollCall:
 
     def _head(self, building: BuildingSettings) -> float:
         return max(self._sensors.head(building.id, s.id) for s in building.sensors if s.floor == 0)
+
+    def was_still(self, site: BuildingSettings, time: datetime) -> bool:
+        """Whether its base sensor worked until then, and has felt nothing since."""
+        return self._stayed_calm(site, time - timedelta(seconds=_CALM_SECONDS))
 
     def _stayed_calm(self, building: BuildingSettings, time: datetime) -> bool:
         base = next(sensor.id for sensor in building.sensors if sensor.floor == 0)

@@ -52,7 +52,7 @@ class SensorWatch:
     _looked = -math.inf
 
     def __init__(self, settings: Settings, known: Iterable[SensorHealth]) -> None:
-        self._sensors = {(b.id, s.id): _Sensor(s.triggered) for b in settings.buildings for s in b.sensors}
+        self._sensors = {(b.id, s.id): _Sensor(s.triggered) for b in settings.sensed for s in b.sensors}
         known = list(known)
         self._consensus = self._remembered = agreed_clock_error(known)
         for health in known:
@@ -72,7 +72,7 @@ class SensorWatch:
     def reconfigure(self, settings: Settings) -> None:
         """Keep what is known of the sensors that remain, and report on all of them afresh."""
         before, self._sensors = self._sensors, {}
-        for building in settings.buildings:
+        for building in settings.sensed:
             for configured in building.sensors:
                 key = building.id, configured.id
                 sensor = self._sensors[key] = before.get(key) or _Sensor(configured.triggered)

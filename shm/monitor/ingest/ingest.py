@@ -54,7 +54,7 @@ class Ingest:
 
     def recover(self) -> set[str]:
         """Rebuild what was in memory from the journal. Returns the ids of the events that it holds."""
-        known = {(b.id, sensor.id) for b in self._settings.buildings for sensor in b.sensors}
+        known = {(b.id, sensor.id) for b in self._settings.sensed for sensor in b.sensors}
         self._outlets.resuming = True
         for chunk in self._journal.replay():
             if (chunk.building, chunk.sensor) in known:
@@ -70,9 +70,7 @@ class Ingest:
             self._settings = settings
             self._sensors.reconfigure(settings)
             self._ambient.reconfigure(settings)
-            self._outdated = [
-                s for s in self._detectors.values() if s.building.id in settings.buildings_by_id
-            ]
+            self._outdated = [s for s in self._detectors.values() if s.building.id in settings.sites_by_id]
             self._update_detectors()
 
     def keep(self, chunks: Sequence[Chunk]) -> list[tuple[Chunk, Malformed]]:
@@ -159,7 +157,7 @@ class Ingest:
         self._outdated = [
             detector
             for detector in self._outdated
-            if not detector.reconfigure(settings.building(detector.building.id), settings, self._clock)
+            if not detector.reconfigure(settings.sites_by_id[detector.building.id], settings, self._clock)
         ]
 
     def _diagnose(self, building: str, sensor: str) -> Diagnosis:
@@ -170,7 +168,7 @@ class Ingest:
         key = chunk.building, chunk.drill
         detector = self._detectors.get(key)
         if detector is None:
-            building = self._settings.building(chunk.building)
+            building = self._settings.sites_by_id[chunk.building]
             detector = self._detectors[key] = Detector(building, chunk.drill, self._settings, self._outlets)
         try:
             if not detector.add(chunk, self._clock):

@@ -27,8 +27,11 @@ from shm.structures.parameters import (
     in_direction,
     per_storey,
     require_each_direction,
+    require_storeys,
 )
+from shm.structures.rc.classes import CLASSES
 from shm.structures.storeys import ShearBuilding, ai_building, carried, initial_stiffnesses, modes
+from shm.structures.strength import assumed, check_class
 
 PerStorey = Sequence[float] | Mapping[str, Sequence[float]]
 
@@ -74,7 +77,8 @@ class RcBuilding:
     makes the time-history that of the storey model.
 
     ``year`` of completion, ``country`` (JP or US) and ``soft_storey`` (an open ground storey)
-    narrow the verdict.
+    narrow the verdict. With no strength, it is assumed from ``seismic_index`` (Is), or else from the year;
+    set ``undated`` if that is not known either.
     """
 
     storeys: int
@@ -92,6 +96,8 @@ class RcBuilding:
     year: int | None = None
     country: str | None = None
     soft_storey: bool | None = None
+    seismic_index: PerDirection | None = None
+    undated: bool | None = None
 
     def __post_init__(self) -> None:
         check_fields(self, number, "storeys", "yield_drift", "unloading_exponent", "removed_storeys")
@@ -102,16 +108,7 @@ class RcBuilding:
         check_fields(self, flag, "storey_model")
         check_fields(self, optional(flag), "soft_storey")
         check_era(self)
-        require_range("storeys", self.storeys, 1, 100)
-        if self.storeys != int(self.storeys):
-            raise InputError(f"storeys is {self.storeys}; give a whole number")
-        if len(self.storey_heights) != self.storeys:
-            raise InputError(
-                f"storey_height lists {len(self.storey_heights)} heights for {self.storeys} storeys; "
-                "give one for each, or a single number"
-            )
-        for height in self.storey_heights:
-            require_range("storey_height", height, 1.0, 20.0, "m")
+        require_storeys(self.storeys, lambda: self.storey_heights)
         require_range("yield_drift", self.yield_drift, 0.0005, 0.05)
         require_range("unloading_exponent", self.unloading_exponent, 0.4, 0.6)
         require_range("removed_storeys", self.removed_storeys, 0, 100)
@@ -138,6 +135,12 @@ class RcBuilding:
     def has_storey_values(self) -> bool:
         """Strengths or stiffnesses are given storey by storey."""
         return self.storey_strengths is not None or self.storey_stiffnesses is not None
+
+    @property
+    def has_strength(self) -> bool:
+        """It was given, and so is not assumed."""
+        given = self.yield_coefficient, self.yield_period, self.storey_strengths
+        return any(value is not None for value in given)
 
     @property
     def uses_storey_model(self) -> bool:
@@ -188,9 +191,10 @@ class RcBuilding:
         if self.yield_period is not None:
             frequency = 2 * math.pi / in_direction(self.yield_period, direction)
             coefficient = frequency**2 * yield_displacement / GRAVITY
-        else:
-            assert self.yield_coefficient is not None
+        elif self.yield_coefficient is not None:
             coefficient = in_direction(self.yield_coefficient, direction)
+        else:
+            coefficient = assumed(self, CLASSES, direction).median
         return EquivalentSystem(height, mass_ratio, yield_displacement, coefficient, self.unloading_exponent)
 
 
@@ -216,8 +220,10 @@ def _listed(values: PerStorey, direction: str) -> Array:
 
 def _require_one_strength(building: RcBuilding) -> None:
     overall = (building.yield_coefficient is not None) + (building.yield_period is not None)
-    if building.storey_strengths is None and overall != 1:
-        raise InputError("give exactly one of yield_coefficient and yield_period")
+    one = "give exactly one of yield_coefficient and yield_period"
+    if building.storey_strengths is None and overall > 1:
+        raise InputError(one)
+    check_class(building, building.has_strength, one)
     if building.storey_strengths is not None and overall:
         raise InputError("storey_strengths set the strength; leave out yield_coefficient and yield_period")
     if building.storey_stiffnesses is not None and building.yield_period is not None:

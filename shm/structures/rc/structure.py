@@ -1,51 +1,55 @@
 """An RC frame, by the formula of Ito and Kusunoki and a Takeda time-history. See docs/methods."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from shm.caveats import Caveat, caveat
 from shm.motion.record import Array, Component
 from shm.motion.units import GRAVITY
-from shm.normal import even_scores
 from shm.results.assessment import Answer, Direction
 from shm.results.damage import LEVELS, PRESETS, DamageScale
 from shm.results.learning import Learnt
-from shm.structures.era import COUNTRY, YEAR
-from shm.structures.parameters import STOREY_HEIGHT, STOREYS, Parameter
-from shm.structures.protocol import History, Members, Runs, Scatter, Structure, Traces, carried_over
+from shm.structures.era import COUNTRY, YEAR, chance_of_ductility
+from shm.structures.fragility import Fragility
+from shm.structures.frames.history import work
+from shm.structures.frames.model import Frames
+from shm.structures.frames.pushover import Pushover
+from shm.structures.frames.structure import Framed
+from shm.structures.parameters import (
+    SOFT_STOREY,
+    STOREY_HEIGHT,
+    STOREYS,
+    YIELD_COEFFICIENT,
+    YIELD_DRIFT,
+    Parameter,
+)
+from shm.structures.protocol import History, Members, Runs, Scatter, Structure
 from shm.structures.rc import formula, history, storey_removal
 from shm.structures.rc.building import RcBuilding
-from shm.structures.rc.frame_history import FALLEN, frame_responses, work
-from shm.structures.rc.frames import plausible_frames
-from shm.structures.rc.pushover import Pushover
+from shm.structures.rc.classes import CLASSES
+from shm.structures.rc.prior import plausible_frames
 from shm.structures.rc.storey_ductility import concentration_exponent, drifts_from_displacement
 from shm.structures.storey_history import response_as_given
 from shm.structures.storeys import modes
+from shm.structures.strength import SEISMIC_INDEX, UNDATED, Assumption, assumed
 from shm.structures.uncertainty import Draw, Uncertainty
 
-_FRAME_DEVIATION = 0.1  # the frames' own error
 _FORMULA_MEDIANS = (0.8, 2.0), (0.73, 0.92)  # the formula's ductilities, and the truth over it at each
 _FORMULA_DEVIATION = 0.4
-_CRACKED = 0.001  # a drift
+_DUCTILITIES = np.array([0, *np.linspace(0.5, 0.999, 6), *np.linspace(1, 2, 6), 1000])  # where it bends
 _MOST_WORK = 3e9  # some ten seconds; beyond it the single masses stand in for the frames
 
 
-class Rc(Structure[RcBuilding]):
+class Rc(Framed[RcBuilding]):
     name, title, kind, thresholds = "rc", "Reinforced concrete", RcBuilding, PRESETS["rc"]
     period_name, period_symbol, stiffest = "Yield period", "Ty", 1 / 3
+    deviation = 0.1
     parameters = (
         STOREYS,
-        Parameter(
-            "yield_coefficient",
-            "per_direction",
-            "CY",
-            "Base shear coefficient at yield: 0.4, or x=0.4,y=0.5.",
-            "Yield base shear coefficient",
-        ),
+        YIELD_COEFFICIENT,
         Parameter(
             "yield_period",
             "per_direction",
@@ -56,7 +60,7 @@ class Rc(Structure[RcBuilding]):
             instead_of="yield_coefficient",
         ),
         replace(STOREY_HEIGHT, placeholder="3.3"),
-        Parameter("yield_drift", "number", "RATIO", "The drift at yield. Default 1/150."),
+        YIELD_DRIFT,
         Parameter("unloading_exponent", "number", "GAMMA", "From 0.4 to 0.6. Default 0.4."),
         Parameter(
             "removed_storeys",
@@ -74,14 +78,9 @@ class Rc(Structure[RcBuilding]):
         ),
         YEAR,
         COUNTRY,
-        Parameter(
-            "soft_storey",
-            "flag",
-            "",
-            "Whether the ground storey is open below walled ones. Default: not known.",
-            "Open ground storey",
-            choices={"true": "Yes", "false": "No"},
-        ),
+        SOFT_STOREY,
+        SEISMIC_INDEX,
+        UNDATED,
         Parameter("storey_strengths", "list_per_direction"),
         Parameter("storey_stiffnesses", "list_per_direction"),
         Parameter("floor_masses", "list"),
@@ -129,36 +128,43 @@ class Rc(Structure[RcBuilding]):
         learnt: Learnt | None,
         floors: tuple[int, ...],
     ) -> Members:
-        frames = plausible_frames(self.building, direction, uncertainty, learnt)
-        if work(frames, ground) > _MOST_WORK:
-            found = super().members(direction, ground, uncertainty, past, learnt, floors)
-            drifts = self._pushover(direction, uncertainty).drifts(
-                np.resize(found.displacements, frames.damping.size)
-            )
-            return Members(drifts, np.resize(found.displacements, len(drifts)), found.deviation)
-        before = carried_over(past, *frames.strengths.shape[::-1])
-        run = frame_responses(frames, ground, before, floors)
-        if frames.cracked_damping is not None and np.median(run.drifts.max(axis=1)) > _CRACKED:
-            run = frame_responses(replace(frames, damping=frames.cracked_damping), ground, before, floors)
-        levels, height = np.cumsum((0, *self.building.storey_heights)), self.building.system(direction).height
-        displacements = np.array([np.interp(height, levels, (0, *own)) for own in run.displacements])
-        traces = Traces(floors, run.dt, run.traces) if floors else None
-        return Members(run.drifts, displacements, _FRAME_DEVIATION, run.displacements[:, -1], traces, FALLEN)
+        frames = self.frames(direction, uncertainty, learnt)
+        if work(frames, ground) <= _MOST_WORK:
+            return self.shaken(direction, frames, ground, past, floors)
+        found = Structure.members(self, direction, ground, uncertainty, past, learnt, floors)
+        displacements = np.resize(found.displacements, frames.damping.size)
+        return Members(
+            self.pushover(direction, uncertainty).drifts(displacements), displacements, found.deviation
+        )
 
-    def members_by_formula(self, direction: Direction, uncertainty: Uncertainty) -> Members:
-        pushover, scatter = self._pushover(direction.name, uncertainty), self.scatter(direction)
-        scores = even_scores(pushover.yield_displacements.size)
-        displacements = direction.formula.displacement * scatter.median * np.exp(scatter.deviation * scores)
-        return Members(pushover.drifts(displacements), displacements, _FRAME_DEVIATION)
+    def frames(self, direction: str, uncertainty: Uncertainty, learnt: Learnt | None = None) -> Frames:
+        return plausible_frames(self.building, direction, uncertainty, learnt)
 
-    def _pushover(self, direction: str, uncertainty: Uncertainty) -> Pushover:
-        if direction not in self._pushovers:
-            self._pushovers[direction] = _pushover(_Shape(self.building, direction), uncertainty)
-        return self._pushovers[direction]
+    def equivalent_height(self, direction: str) -> float:
+        return self.building.system(direction).height
 
-    @cached_property
-    def _pushovers(self) -> dict[str, Pushover]:
-        return {}
+    def shape(self, direction: str) -> Hashable:
+        own = self.building
+        if own.has_storey_values:
+            return repr(own), direction
+        masses = own.floor_masses and tuple(own.floor_masses)
+        material = own.yield_drift, own.unloading_exponent, chance_of_ductility(own)
+        return own.storey_heights, masses, own.removed_storeys, own.soft_storey, material
+
+    def fragility_of(self, direction: str, pushover: Pushover, displacements: Array) -> Fragility:
+        """The formula inverted, with its bias, and with the pseudo-velocity for Sv."""
+        system, ductilities = self.building.system(direction), _DUCTILITIES
+        corrected = ductilities * np.where(
+            ductilities < 1, 1, formula.unloading_factor(system.unloading_exponent)
+        )
+        true = corrected * np.interp(corrected, *_FORMULA_MEDIANS) * system.yield_displacement
+        plain = np.interp(displacements, true, ductilities) * system.yield_displacement
+        periods = np.broadcast_to(1 / np.sqrt(pushover.strengths[:, None]), plain.shape)
+        needed = plain / (2 * math.pi * formula.DISPLACEMENT_COEFFICIENT)
+        return Fragility(periods, needed, math.hypot(_FORMULA_DEVIATION, self.deviation))
+
+    def assumption(self, direction: str) -> Assumption | None:
+        return None if self.building.has_strength else assumed(self.building, CLASSES, direction)
 
     def range_caveats(self, direction: Direction) -> list[Caveat]:
         building, system = self.building, self.building.system(direction.name)
@@ -222,28 +228,6 @@ class Rc(Structure[RcBuilding]):
             np.array([response.excursions for response in responses]),
             by_storey=True,
         )
-
-
-@dataclass(frozen=True)
-class _Shape:
-    """Equal for buildings that differ only in strength, which does not change how they share their drift."""
-
-    building: RcBuilding = field(compare=False)
-    direction: str = field(compare=False)
-    key: str = field(init=False)
-
-    def __post_init__(self) -> None:
-        values = {name: getattr(self.building, name) for name in self.building.__dataclass_fields__}
-        if self.building.has_storey_values:
-            values["direction"] = self.direction
-        else:
-            del values["yield_coefficient"], values["yield_period"]
-        object.__setattr__(self, "key", repr(values))
-
-
-@lru_cache(maxsize=1024)
-def _pushover(shape: _Shape, uncertainty: Uncertainty) -> Pushover:
-    return Pushover.of(plausible_frames(shape.building, shape.direction, uncertainty))
 
 
 def _concentrated(mean: Answer, building: RcBuilding, name: str, scale: DamageScale) -> Answer:

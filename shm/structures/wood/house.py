@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from shm.arguments import check_fields, number_or_its_text, number_or_numbers, or_by_key, text
+from shm.arguments import check_fields, number_or_its_text, number_or_numbers, optional, or_by_key, text
 from shm.errors import InputError, require_range
 from shm.motion.record import DIRECTIONS, Array
 from shm.motion.units import GRAVITY
@@ -20,6 +20,7 @@ from shm.structures.parameters import (
     require_each_direction,
 )
 from shm.structures.storeys import ai_factor, carried
+from shm.structures.strength import LATEST, Classes, Era, assumed, check_class
 
 # A: built before 1950; B: until 1981; C: since. The digit is the number of storeys.
 WOOD_TYPES = ("A-1", "A-2", "B-1", "C-1", "B-2", "C-2")
@@ -36,6 +37,15 @@ _ROOF_MASS, _FLOOR_MASS = _ROOF + _WALLS / 2, _LIVE_LOAD + _WALLS
 STRENGTH_LIMITS = (0.05, 10.0)
 _CODE_PERIOD = 0.03  # s for each metre of height, in the Ai distribution
 
+# Cs, with what finishes and partitions add. The wall rules changed in 1950, 1981 and 2000.
+_ELSEWHERE = Era(1980, "pre", (1.2,) * 3), Era(LATEST, "moderate", (2.2,) * 3)
+_JAPAN = (1950, 0.8), (1981, 1.1), (2000, 2.0), (LATEST, 3.0)
+CLASSES = Classes(
+    {"JP": [Era(until, "low", (own,) * 3) for until, own in _JAPAN], "US": _ELSEWHERE, None: _ELSEWHERE},
+    per_index=2.0,
+    index_deviation=0.3,
+)
+
 
 @dataclass(frozen=True)
 class WoodHouse:
@@ -43,23 +53,26 @@ class WoodHouse:
 
     ``wall_strength`` is Cs, the wall quantity over the code's requirement, at a drift of 1/120: for a house
     built before 1981, divide that ratio by 1.4. It may be ``{"x": …, "y": …}``. ``storey_height`` [m] may be
-    a list, from the ground up. ``year`` and ``country`` are only recorded, as the type gives the age.
+    a list, from the ground up. With no wall strength, it is assumed from ``seismic_index`` (the score of a
+    diagnosis), or else from ``year`` and ``country``; set ``undated`` if the year is not known either.
     """
 
     wood_type: str
-    wall_strength: PerDirection
+    wall_strength: PerDirection | None = None
     _: KW_ONLY
     storey_height: float | Sequence[float] = USUAL_STOREY_HEIGHT
     year: int | None = None
     country: str | None = None
+    seismic_index: PerDirection | None = None
+    undated: bool | None = None
 
     def __post_init__(self) -> None:
         check_fields(self, text, "wood_type")
         require_wood_type(self.wood_type)
         check_era(self)
-        if self.wall_strength is None:
-            raise InputError("give wall_strength, the wall quantity over the code's requirement")
-        check_fields(self, or_by_key(number_or_its_text), "wall_strength")
+        needed = "wall_strength is required, as the wall quantity over the code's requirement"
+        check_class(self, self.wall_strength is not None, needed)
+        check_fields(self, optional(or_by_key(number_or_its_text)), "wall_strength")
         check_fields(self, number_or_numbers, "storey_height")
         require_each_direction("wall_strength", self.wall_strength, *STRENGTH_LIMITS)
         if len(self.storey_heights) != self.storeys:
@@ -84,10 +97,16 @@ class WoodHouse:
         """[kg] for each m² of plan, from the ground up."""
         return np.array([_FLOOR_MASS, _ROOF_MASS][-self.storeys :])
 
+    def wall_ratio(self, direction: str = "x") -> float:
+        """Cs, as given or as assumed."""
+        if self.wall_strength is None:
+            return assumed(self, CLASSES, direction).median
+        return in_direction(self.wall_strength, direction)
+
     def strengths(self, direction: str = "x") -> Array:
         """Storey shears at a drift of 1/120 [N] for each m² of plan; by Ai since 1981, uniform before."""
         above = carried(self.masses)
-        coefficients = np.full(self.storeys, DESIGN_COEFFICIENT * in_direction(self.wall_strength, direction))
+        coefficients = np.full(self.storeys, DESIGN_COEFFICIENT * self.wall_ratio(direction))
         if self.wood_type.startswith("C"):
             coefficients *= ai_factor(above / above[0], _CODE_PERIOD * sum(self.storey_heights))
         return np.asarray(coefficients * above * GRAVITY)

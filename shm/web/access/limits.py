@@ -7,6 +7,7 @@ from fastapi import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from shm.errors import InputError
+from shm.formats.shakemap import LARGEST_GRID
 from shm.motion.record import DIRECTIONS, Record
 from shm.structures.protocol import Building
 from shm.structures.registry import structure_of
@@ -32,19 +33,23 @@ class RequestLimits:
             await self._app(scope, receive, send)
             return
         upload = scope["path"] in ("/assess", "/api/v1/assess")
-        heavy = upload or scope["path"].endswith("/reassess")
+        most, cure = (MAX_UPLOAD_BYTES, "trim it, or use `shm assess`") if upload else (0, "")
+        if scope["path"] == "/api/v1/shakemaps":
+            most, cure = LARGEST_GRID, "zip the files, or use `shm shakemap`"
+        heavy = most > 0 or scope["path"].endswith("/reassess")
         if heavy and self._running >= MOST_AT_ONCE:
             busy = Problem(f"{MOST_AT_ONCE} assessments are running already; try again shortly")
             await Json(busy, 429, {"Retry-After": "5"})(scope, receive, send)
             return
         self._running += heavy
         try:
-            await self._app(scope, _bounded(receive, upload), send)
+            await self._app(scope, _bounded(receive, most, cure), send)
         finally:
             self._running -= heavy
 
 
-def _bounded(receive: Receive, upload: bool) -> Receive:
+def _bounded(receive: Receive, most: int, cure: str) -> Receive:
+    """``most`` is an upload's limit in bytes, or 0 for any other request."""
     size, deadline = 0, time.monotonic() + BODY_SECONDS
 
     async def counted() -> Message:
@@ -55,11 +60,9 @@ def _bounded(receive: Receive, upload: bool) -> Receive:
         except TimeoutError:
             raise HTTPException(408, f"the request took over {BODY_SECONDS:g} s to arrive") from None
         size += len(message.get("body", b""))
-        if upload and size > MAX_UPLOAD_BYTES:
-            raise HTTPException(
-                413, f"the upload is over {MAX_UPLOAD_BYTES // 2**20} MiB; trim it, or use `shm assess`"
-            )
-        if not upload and size > MAX_BODY_BYTES:
+        if most and size > most:
+            raise HTTPException(413, f"the upload is over {most // 2**20} MiB; {cure}")
+        if not most and size > MAX_BODY_BYTES:
             raise HTTPException(413, f"the request is over {MAX_BODY_BYTES // 2**10} KiB")
         return message
 

@@ -164,10 +164,6 @@ def _building(
 ) -> Building:
     building = settings.building(building_id)
     caveats = trend_caveats(trend, building.model, settings.ambient.lengthening)
-    sensors = []
-    for sensor in building.sensors:
-        health = reports.get((building.id, sensor.id))
-        sensors.append(Sensor(sensor.id, sensor.floor, health.state if health else "waiting", health))
     return Building(
         id=building.id,
         name=building.name,
@@ -177,12 +173,17 @@ def _building(
         caveats=caveats,
         latest=real,
         latest_drill=drill,
-        sensors=sensors,
+        sensors=sensors_of(building, reports),
         yield_periods={name: structure_of(building.model).period(name) for name in DIRECTIONS},
         thresholds=building.scale,
         settings=building,
         monitored=is_monitored(building, reports),
     )
+
+
+def sensors_of(site: BuildingSettings, reports: Reports) -> list[Sensor]:
+    found = ((sensor, reports.get((site.id, sensor.id))) for sensor in site.sensors)
+    return [Sensor(own.id, own.floor, health.state if health else "waiting", health) for own, health in found]
 
 
 def note_page(

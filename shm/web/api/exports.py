@@ -30,6 +30,7 @@ _BUILDING_COLUMNS = [
     *_PROBABILITIES,
     *("event", "started", "jma_class", "watch", "sensors_working", "sensors", "period_warning"),
     *("acknowledged", "acknowledged_by", "inspected", "groups", "latitude", "longitude"),
+    *("basis", "address", "use", "structure", "year", "storeys", "importance"),
 ]
 _EVENT_COLUMNS = [
     *("id", "building", "name", "start", "end", "status", "drill", "revision"),

@@ -21,7 +21,7 @@ from shm.results.assessment import Assessment
 from shm.results.damage import DamageScale
 from shm.structures.parameters import Parameter
 from shm.structures.protocol import Building
-from shm.structures.registry import DEFAULT_STRUCTURE, make_building, parameters
+from shm.structures.registry import DEFAULT_STRUCTURE, make_building, parameters, takes
 from shm.structures.uncertainty import Uncertainty
 from shm.web.access.limits import require_modest
 from shm.web.responses import Json, problems
@@ -127,4 +127,5 @@ def _structure(upload: Upload, settings: Settings) -> tuple[Building, DamageScal
         return configured.model, scale or configured.scale, configured.spread
     if upload.structure == DEFAULT_STRUCTURE and not given:
         raise InputError("give building, or storeys with yield_coefficient or yield_period")
-    return make_building(upload.structure, given), scale, None
+    defaults = {"country": settings.country} if takes(upload.structure, "country") else {}
+    return make_building(upload.structure, defaults | given), scale, None

@@ -111,10 +111,11 @@ def _info(info: Element, origin: Origin, event: StoredAssessment, language: str)
         onset=_time(event.start),
         headline=_headline(_, origin, event),
         description=_description(_, event),
-        instruction=_.advice(event.damage),
+        instruction=_.advice(event.damage, event.basis == "estimated"),
         web=f"{origin.url}/events/{_segment(event)}?lang={_.language}",
     )
     values = {"building": event.building, "damage": event.damage, "jma_class": event.ground.jma_class}
+    values["basis"] = "estimated" if event.basis == "estimated" else None
     for name, value in (values | {"lower_bound": str(event.lower_bound).lower()}).items():
         if value:
             _add(SubElement(info, "parameter"), valueName=name, value=value)
@@ -129,6 +130,8 @@ def _headline(_: Words, origin: Origin, event: StoredAssessment) -> str:
     level = _("Withdrawn") if event.withdrawn else _.level(event.damage)
     if event.lower_bound and event.damage in ("moderate", "severe"):
         level = _("{level} or worse", level=level)
+    if event.basis == "estimated":
+        level = f"{level} ({_('Estimate')})"
     drill = f"[{_('Drill')}] " if event.drill else ""
     return f"{drill}{level}: {origin.name(event)}"[:_HEADLINE_LENGTH]
 

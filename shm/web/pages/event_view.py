@@ -10,7 +10,7 @@ from markupsafe import Markup
 from shm.config.settings import Settings
 from shm.history.evidence import Evidence
 from shm.i18n import Language, Words
-from shm.results.assessment import Answer, Assessment, Basis, Measured, answers_of
+from shm.results.assessment import Answer, Assessment, Measured, Method, answers_of
 from shm.results.damage import LEVELS, DamageScale
 from shm.store.notes import Standing
 from shm.web.charts.event import event_charts
@@ -24,7 +24,7 @@ _GAUGE_END = 1.5  # times the drift of collapse
 class Gauge:
     """An answer on a bar that gives each level an equal width."""
 
-    method: Basis
+    method: Method
     answer: Answer | Measured
     scale: DamageScale
     position: float
@@ -68,7 +68,7 @@ def report(evidence: Evidence, language: Language, title: str | None, worse: Sta
     )
 
 
-def _gauge(method: Basis, answer: Answer | Measured, whole: DamageScale) -> Gauge:
+def _gauge(method: Method, answer: Answer | Measured, whole: DamageScale) -> Gauge:
     by_storey = isinstance(answer, Answer) and answer.storey_drifts
     # A level milder than the whole building's scale gives must have come from the one-storey scale.
     milder = LEVELS.index(answer.damage) < LEVELS.index(whole.level(answer.drift))

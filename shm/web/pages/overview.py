@@ -13,6 +13,7 @@ from shm.history.misses import is_placeholder
 from shm.results.damage import URGENCY
 from shm.store.protocol import Store, latest_event
 from shm.web.api.parameters import Cursor
+from shm.web.api.shakemaps import shakemaps_in
 from shm.web.pages.plan import site_plan
 from shm.web.pages.rendering import page
 
@@ -45,7 +46,8 @@ def overview_pages(settings: Settings, store: Store) -> APIRouter:
 
     @router.get("/earthquakes")
     def earthquakes_page(request: Request, drills: bool = False, cursor: Cursor = None) -> Response:
-        return page(request, "earthquakes.html", drills=drills, found=earthquakes(store, drills, 20, cursor))
+        found, maps = earthquakes(store, drills, 20, cursor), shakemaps_in([store])[:20]
+        return page(request, "earthquakes.html", drills=drills, found=found, maps=maps)
 
     @router.get("/earthquakes/{second}")
     def earthquake_page(

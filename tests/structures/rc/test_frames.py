@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import shm
-from shm.structures.rc.frame_history import FALLEN, frame_responses
-from shm.structures.rc.frames import plausible_frames
+from shm.structures.frames.history import FALLEN, frame_responses
+from shm.structures.rc.prior import plausible_frames
 from tests.support.streams import quake
 
 BUILDING = shm.RcBuilding(5, yield_coefficient=0.3)

@@ -1,8 +1,9 @@
 """The nonlinear time-histories of many frames at once.
 
 A storey cracks, yields, hardens, and then loses strength. It unloads by Takeda's rule and reloads along a
-pinched path towards its largest excursion. Gravity acts through P-Δ. Inside the hysteresis rule drift is over
-the yield drift and force over the yield force.
+pinched path towards its largest excursion. In steel it follows bilinear loops, and loses strength likewise.
+Gravity acts through P-Δ. Inside the hysteresis rules drift is over the yield drift and force over the yield
+force.
 """
 
 import math
@@ -15,7 +16,8 @@ from shm.compiled import inlined, vector_kernel
 from shm.motion.record import Array, Component
 from shm.motion.spectra import upsample
 from shm.motion.units import GRAVITY
-from shm.structures.rc.frames import Frames
+from shm.structures.frames.model import Frames
+from shm.structures.protocol import History
 from shm.structures.storeys import carried
 
 Singles = NDArray[np.float32]
@@ -93,19 +95,16 @@ def frame_responses(
     lanes.flat[size:] = lanes.flat[size - 1]
     substeps = np.empty(size, np.int64)
     substeps[lanes] = needed[lanes[:, :1]]
-    blocks, masses = (
-        _at_rest(frames, last, dt / substeps, past, lanes),
-        frames.masses[:, 0] / frames.masses.sum(),
-    )
+    blocks = _at_rest(frames, last, dt / substeps, past, lanes)
     motions = {own: upsample(ground.acceleration, finer * own) for own in set(substeps.tolist())}
     points = (ground.acceleration.size - 1) * finer // stride + 1
     traces = np.zeros((len(floors), size, points), np.float32)
     for block, members in zip(blocks, lanes, strict=True):
         own, traced = int(substeps[members[0]]), np.zeros((len(floors), points, _LANES), np.float32)
         square = (dt / own) ** 2
-        storeys = np.array([1 / frames.heights[:, 0], square / masses, GRAVITY * carried(masses)], np.float32)
         loads = (motions[own][: points * stride * own] * square).astype(np.float32)
-        _run(block.ravel(), storeys, loads, np.array(floors, np.int64), stride * own, traced)
+        places = np.array(floors, np.int64) * _ROW + _FLOOR
+        _run(block.ravel(), _storeys(frames, square), loads, places, stride * own, traced, frames.kinematic)
         traces[:, members] = traced.transpose(0, 2, 1)
 
     def read(field: int) -> Array:
@@ -114,6 +113,32 @@ def frame_responses(
         return values
 
     return FrameResponses(np.minimum(read(_LARGEST), FALLEN), read(_FURTHEST), traces, stride * dt)
+
+
+def whole_response(frame: Frames, ground: Component, past: Array | None = None) -> History:
+    """Of a single frame, at every sample of a conditioned component."""
+    count, substeps = len(frame.heights), int(_steps(frame, ground.dt)[0])
+    dt, motion = ground.dt / substeps, upsample(ground.acceleration, substeps)
+    lanes = np.zeros((1, _LANES), np.intp)
+    (block,) = _at_rest(frame, _last_frequencies(frame), np.array([dt]), past, lanes)
+    places = np.add.outer([_MOVE, _FORCE], np.arange(1, count + 1) * _ROW).ravel()
+    traced, loads = np.zeros((places.size, motion.size, 1), np.float32), (motion * dt**2).astype(np.float32)
+    _run(block.ravel(), _storeys(frame, dt**2), loads, places, 1, traced, frame.kinematic)
+    moves, forces = traced.reshape(2, count, -1).astype(np.float64)
+    floors = (moves.cumsum(axis=1) - moves)[:, ::substeps]
+    peaks = np.minimum(block[1:-1, _LARGEST], FALLEN).astype(np.float64)
+    return History(
+        drift=np.diff(floors, axis=0, prepend=0) / frame.heights,
+        shear=forces[:, ::substeps] * _gross(frame) / (frame.masses.sum() * GRAVITY),
+        peaks=peaks,
+        excursions=np.tile(np.maximum(peaks, 0 if past is None else past[0])[:, None], 2),
+        acceleration=np.diff(moves, axis=1, prepend=0)[:, ::substeps] / dt**2 + ground.acceleration,
+    )
+
+
+def _storeys(frames: Frames, square: float) -> Singles:
+    masses = frames.masses[:, 0] / frames.masses.sum()
+    return np.array([1 / frames.heights[:, 0], square / masses, GRAVITY * carried(masses)], np.float32)
 
 
 def work(frames: Frames, ground: Component) -> int:
@@ -224,11 +249,29 @@ def _spring(row: Singles, j: int, position: np.float32, increment: np.float32) -
 
 
 @inlined
-def _strain(row: Singles, below: int, j: int, per_height: np.float32, weight: np.float32) -> None:
+def _bilinear(row: Singles, j: int, position: np.float32, increment: np.float32) -> np.float32:
+    """As ``_spring``, with kinematic hardening. Beyond the cap, both sides lose strength."""
+    peak_up, peak_down = max(row[_PEAK_UP + j], position), max(row[_PEAK_DOWN + j], -position)
+    left = _ONE - row[_FALLING + j] * max(_ZERO, max(peak_up, peak_down) - row[_CAP + j])
+    left, hardening, force = max(left, _RESIDUAL), row[_HARDENING + j], row[_FORCE + j]
+    upper, lower = _ONE + hardening * (position - _ONE), hardening * (position + _ONE) - _ONE
+    reached = min(max(force + increment, left * lower), left * upper)
+    row[_FORCE + j], row[_PEAK_UP + j], row[_PEAK_DOWN + j] = reached, peak_up, peak_down
+    change = reached - force
+    return np.float32(reached + row[_DASHPOT + j] * (change if change * increment > _ZERO else _ZERO))
+
+
+@inlined
+def _strain(
+    row: Singles, below: int, j: int, per_height: np.float32, weight: np.float32, kinematic: bool
+) -> None:
     """A storey's shear, as far as it and the one below decide it."""
     drift = (row[_FLOOR + j] - row[_FLOOR + below]) * per_height
     change, per_yield = drift - row[_DRIFT + j], row[_PER_YIELD + j]
-    force = _spring(row, j, drift * per_yield, change * per_yield)
+    if kinematic:
+        force = _bilinear(row, j, drift * per_yield, change * per_yield)
+    else:
+        force = _spring(row, j, drift * per_yield, change * per_yield)
     moment = row[_MOMENT + j] + row[_TIE + j] * (change - row[_CHANGE + below])
     moment = min(max(moment, -row[_RESERVE + j]), row[_RESERVE + j])
     row[_DRIFT + j], row[_CHANGE + j], row[_MOMENT + j] = drift, change, moment
@@ -258,7 +301,13 @@ def _move(
 
 @vector_kernel
 def _run(
-    rows: Singles, storeys: Singles, loads: Singles, floors: NDArray[np.int64], stride: int, traces: Singles
+    rows: Singles,
+    storeys: Singles,
+    loads: Singles,
+    places: NDArray[np.int64],
+    stride: int,
+    traces: Singles,
+    kinematic: bool,
 ) -> None:
     """Central differences. ``storeys`` has rows of 1/height, dt²/mass and the weight that is carried."""
     count = storeys.shape[1]
@@ -268,8 +317,12 @@ def _run(
         # Two neighbouring rows as one, so that the compiler can see that no two fields overlap.
         for s in range(count):
             pair, per_height, weight = rows[s * _ROW :], storeys[0, s], storeys[2, s]
-            for j in range(lanes):
-                _strain(pair, j, _ROW + j, per_height, weight)
+            if kinematic:  # outside the loop over lanes, so that each rule is compiled by itself
+                for j in range(lanes):
+                    _strain(pair, j, _ROW + j, per_height, weight, True)
+            else:
+                for j in range(lanes):
+                    _strain(pair, j, _ROW + j, per_height, weight, False)
         for s in range(count - 1, -1, -1):
             pair, per_height, per_mass, load = (
                 rows[(s + 1) * _ROW :],
@@ -280,6 +333,6 @@ def _run(
             for j in range(lanes):
                 standing[j] = _move(pair, j, _ROW + j, per_height, per_mass, load, standing[j])
         if i % stride == 0:
-            for k in range(floors.size):
+            for k in range(places.size):
                 for j in range(lanes):
-                    traces[k, i // stride, j] = rows[floors[k] * _ROW + _FLOOR + j]
+                    traces[k, i // stride, j] = rows[places[k] + j]

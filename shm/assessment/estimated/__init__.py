@@ -1,0 +1,1 @@
+"""Verdicts on buildings whose own shaking was not recorded."""

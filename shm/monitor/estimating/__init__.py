@@ -1,0 +1,1 @@
+"""Estimates in the service, and the feed of ShakeMaps."""

@@ -1,0 +1,1 @@
+"""The shaking at any site, from stations and ShakeMaps."""

@@ -1,0 +1,1 @@
+"""Ensembles of buildings with a spring for each storey, which several structures share."""
