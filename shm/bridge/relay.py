@@ -7,6 +7,7 @@ import threading
 import time
 
 from shm.bridge.gatherer import Gatherer
+from shm.bridge.notices import Notices
 from shm.errors import InputError
 from shm.formats.wire.payload import Malformed
 from shm.formats.wire.raspberry_shake import AXIS_OF, parse
@@ -15,7 +16,6 @@ from shm.mqtt.uplink import Uplink
 log = logging.getLogger(__name__)
 
 SILENCE = 10.0  # s after which a channel is reported missing, and another sender may take over
-_WARNING_INTERVAL = 60.0  # s
 _POLL = 0.1  # s
 _RECEIVE_BYTES = 65536  # any datagram fits
 
@@ -41,7 +41,7 @@ class Relay:
         self._gatherer, self._uplink = Gatherer(gain), uplink
         self._sender: str | None = None
         self._heard = dict.fromkeys(AXIS_OF, now)
-        self._warned: dict[str, float] = {}
+        self._warn = Notices().warn
 
     def run(self, listener: socket.socket, stopping: threading.Event) -> None:
         while not stopping.is_set():
@@ -81,8 +81,3 @@ class Relay:
         if missing := ", ".join(name for name, heard in self._heard.items() if now - heard > SILENCE):
             cure = "check that the Shake has an accelerometer and sends to this address, and --host"
             self._warn("silent", f"Nothing is arriving on {missing}; {cure}", now)
-
-    def _warn(self, kind: str, text: str, now: float) -> None:
-        if now - self._warned.get(kind, -math.inf) >= _WARNING_INTERVAL:
-            self._warned[kind] = now
-            log.warning("%s", text)
