@@ -1,1 +1,1 @@
-"""Carries a Raspberry Shake's UDP to MQTT, as a process of its own."""
+"""Carries a Raspberry Shake's UDP, or a SeedLink server's stations, to MQTT, as a process of its own."""
