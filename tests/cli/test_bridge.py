@@ -1,3 +1,4 @@
+import json
 import os
 import re
 import socket
@@ -12,6 +13,7 @@ import pytest
 from shm.service import Service
 from tests.support import wait_for
 from tests.support.mqtt import listening
+from tests.support.seedlink import HEADER, SeedLinkServer, described, record
 from tests.support.servers import Mosquitto, program
 from tests.support.service import finals, get, settings
 from tests.support.streams import T0, calm, quake, sensed
@@ -146,3 +148,77 @@ def test_a_mistake_names_its_cure(shm, tmp_path, monkeypatch, flags, message):
     assert result.status == 2
     assert message in result.err
     assert "secret" not in result.err
+
+
+@contextmanager
+def reading(server, broker_url, folder):
+    """The running command, once the server is streaming to it."""
+    flags = f"--seedlink {server.address} --station XX.A=annex --inventory stations.txt --mqtt {broker_url}"
+    before = server.streaming
+    with subprocess.Popen([sys.executable, "-m", "shm", "bridge", *flags.split()], cwd=folder) as process:
+        try:
+            wait_for(lambda: server.streaming > before, 60)
+            yield process
+        finally:
+            process.kill()
+
+
+def test_a_stations_earthquake_reaches_the_service_though_the_bridge_is_killed(tmp_path):
+    rows = sensed(calm(10), quake(), calm(25))
+    channels = {"HN2": (90, 0, 50, 0), "HN1": (0, 0, 64, 3), "HNZ": (0, -90, 55, 1)}
+    text = [described(f"XX.A..{code}", GAIN, azimuth=a, dip=d) for code, (a, d, _, _) in channels.items()]
+    (tmp_path / "stations.txt").write_text("\n".join([HEADER, *text, described("XX.A..HHZ", unit="M/S")]))
+    timed = [
+        (i / 100 + lag, record(f"XX.A..{code}", i / 100, np.round(row[i : i + size] * GAIN)))
+        for row, (code, (_, _, size, lag)) in zip(rows, channels.items(), strict=True)
+        for i in range(0, row.size, size)
+    ]
+    stream = [data for _, data in sorted(timed)]
+    stream[60:66] = stream[65:59:-1]
+    with SeedLinkServer() as server, Service(settings(tmp_path / "data", trigger={"quiet": 10})) as service:
+        state = tmp_path / f"seedlink-127.0.0.1-{server.port}.json"
+        with reading(server, service.mqtt_url, tmp_path):
+            server.add(*stream[:100])
+            wait_for(lambda: json.loads(state.read_bytes())["progress"]["sequences"] == {"XX.A": 100})
+            server.add(*stream[100:120])
+        server.add(*stream[120:])
+        with reading(server, service.mqtt_url, tmp_path) as process:
+            (event,) = finals(service)
+            process.terminate()
+            assert process.wait(30) == 0
+        components = get(service, f"/api/v1/events/{event['id']}/waveform").json()["components"]
+    for row, channel in zip(rows, components, strict=True):
+        read = np.array(channel["acceleration"], dtype=float)
+        np.testing.assert_allclose(read[:3500], row[:3500], atol=1 / GAIN)
+    assert not event["lower_bound"]
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--building annex", "give --building and --gain"),
+        ("--station XX.A --gain 1e5", "are for SeedLink"),
+        ("{server} --gain 1e5", "give each station"),
+        ("{server} --station XX.A", "give either --inventory FILE or --gain"),
+        ("{server} --station XX.A --gain 1e5 --inventory shm.toml", "give either"),
+        ("{server} --station XX.A --gain 1e5 --port 18000", "are for UDP"),
+        ("{server} --station A --gain 1e5", "--station: 'A' is not a station"),
+        ("{server}/x --station XX.A --gain 1e5", "--seedlink: write the server as"),
+        ("{server} --station XX.A --inventory none.xml", "none.xml: No such file"),
+        ("{server} --station XX.A --inventory quake.csv", "quake.csv: there is no header"),
+        ("{server} --station XX.A --gain 1e5 --config shm.toml", "--station XX.A: there is no building 'A'"),
+        ("{server} --station XX.A=annex --gain 1e5 --config shm.toml", "remove the gain of 'base'"),
+        ("{server} --station XX.A --station XX.B --gain 1e5", "may not publish on shm/B/base/accel"),
+        ("{server} --station XX.A --gain 1e5 --state shm.toml", "this is not a bridge's state"),
+        ("{server} --station XX.A --gain 1e5 --state shm.toml/state", "that the bridge may write to"),
+    ],
+)
+def test_a_mistake_about_seedlink_names_its_cure(shm, tmp_path, monkeypatch, flags, message):
+    monkeypatch.setenv("SHM_MQTT_USERNAME", "A/base")
+    building = 'id = "annex"\nstoreys = 7\nyield_coefficient = 0.4\nsensors = [{ id = "base", gain = 4e5 }]'
+    (tmp_path / "shm.toml").write_text(f"[[buildings]]\n{building}")
+    with SeedLinkServer() as server:
+        flags = flags.format(server=f"--seedlink {server.address}")
+        result = shm(f"bridge --mqtt mqtt://{server.address} {flags}")
+    assert result.status == 2
+    assert message in result.err
