@@ -1,6 +1,6 @@
 """Estimates against stations left out, a damage survey, and published fragility curves.
 
-    python benchmarks/city.py FOLDER
+    python benchmarks/city.py FOLDER [RECORD...]
 
 The folder has stations/, damage/ and classes/, as docs/validation.md describes. Nothing is fitted to them.
 """
@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
+import shm
 from tests.peers import city
 
 folder = Path(sys.argv[1])
@@ -25,7 +26,7 @@ def table(headings, rows):
 def stations():
     for path in sorted((folder / "stations").glob("*.csv")):
         found = city.left_out(path)
-        cells = (f"{own.error:.3f} | {own.inverse_distance:.3f} | {own.covered:.0%}" for own in found)
+        cells = (f"{own.error:.3f} | {own.inverse_distance:.3f} | {own.covered:.1%}" for own in found)
         yield path.stem, str(found[0].count), *cells
 
 
@@ -60,3 +61,13 @@ table(
         for name, *both in city.hazus(folder / "classes")
     ),
 )
+
+
+if records := [shm.read_record(path).components[0] for path in sys.argv[2:]]:
+    table(
+        ["Structure", "Cases", "Median", "Deviation"],
+        (
+            (name, str(count), f"{median:.2f}", f"{spread:.2f}")
+            for name, count, median, spread in city.against_own_time_history(records)
+        ),
+    )

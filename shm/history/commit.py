@@ -198,13 +198,14 @@ class Recorder:
             )
         arrival = replace(self._arrival(new, new.start), unsensed=not identity.building.sensors)
         # Of a building with sensors, its own event or its miss has already said that much.
-        told = identity.building.sensors and new.damage == "unknown" and not new.drill
+        levels = {own.damage for own in (new, stored) if own}
+        told = identity.building.sensors and levels == {"unknown"} and not new.drill
         return self._change(
             Event(new),
             stored,
             [arrival] * (first and not covered),
             not covered,
-            not (covered or (told and first)),
+            not (covered or told),
         )
 
     def _arrival(self, event: StoredAssessment, sighted: datetime, ahead: float = 0.0) -> Arrival:

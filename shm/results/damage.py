@@ -114,7 +114,7 @@ def at_least(probabilities: Mapping[Damage, float], damage: Damage) -> float:
 
 
 def expected_level(probabilities: Mapping[Damage, float]) -> float:
-    return sum(index * probabilities[level] for index, level in enumerate(LEVELS))
+    return sum(index * probabilities.get(level, 0.0) for index, level in enumerate(LEVELS))
 
 
 class Ranked(Protocol):

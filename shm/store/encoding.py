@@ -83,7 +83,7 @@ def _spell_non_finite(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _spell_non_finite(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        if value and type(value[0]) is float and None not in value and math.isfinite(sum(value)):
+        if value and set(map(type, value)) == {float} and math.isfinite(sum(value)):
             return value  # a spectrum's long rows
         return [_spell_non_finite(item) for item in value]
     return value

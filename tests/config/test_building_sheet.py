@@ -60,7 +60,7 @@ def test_a_table_of_thresholds_has_a_column_for_each(tmp_path):
         ("yield_period", "1.0", "line 2, column yield_"),
         ("yield_period_x", "1.0", "line 2, column yield_period_y: this row needs a value"),
         ("yield_coefficient_x", "1.0", "line 2, column yield_coefficient_x: yield_coefficient is filled too"),
-        ("structure", "steel", "line 2, column structure: 'steel' is not known"),
+        ("structure", "adobe", "line 2, column structure: 'adobe' is not known"),
         ("sensors", "base:0 roof:9", "line 2, column sensors: roof has floor 9"),
         ("sensors", "base:0 gian=2", "line 2, column sensors: 'gian=2' is not understood"),
         ("sensors", "base:-1", "line 2, column sensors: "),

@@ -47,7 +47,7 @@ def test_a_building_is_read_however_the_file_was_saved(load, encoding):
         (ANNEX + "yield_drift = 150", "(annex).yield_drift is 150"),
         (ANNEX + "yield_drift = 1/150", "line 9"),
         (ANNEX + 'storey_height = [3, "3"]', "(annex).storey_height[1]: give a number"),
-        (ANNEX + 'structure = "steel"', "(annex).structure: it must be 'rc'"),
+        (ANNEX + 'structure = "adobe"', "(annex).structure: it must be 'rc'"),
         (ANNEX + 'sensors = [{id = "a", flor = 0}]', "sensors[0] (a).flor: unknown key; did you mean floor?"),
         (ANNEX + 'sensors = [{id = "a", floor = 7}]', "(annex).sensors: none has floor = 0"),
         (ANNEX + 'damage_thresholds = "hazus"', "(annex).damage_thresholds: 'hazus' is not a preset"),

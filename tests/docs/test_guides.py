@@ -27,7 +27,13 @@ from tests.support.servers import program
 
 ROOT = Path(__file__).parents[2]
 GUIDES = ROOT / "docs" / "guides"
-IN_ORDER = ["set-up-a-site.md", "first-sensor.md", "after-an-earthquake.md", "production.md"]
+IN_ORDER = [
+    "set-up-a-site.md",
+    "first-sensor.md",
+    "after-an-earthquake.md",
+    "production.md",
+    "rank-a-city.md",
+]
 PATIENCE = 180  # s; only a failure waits this long
 BLOCK = re.compile(r"^(?:<!-- test: (\w+) ?(\S*) -->\n)?```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 

@@ -33,7 +33,7 @@ _NOWHERE = Broker("127.0.0.1", 1)  # it is never connected to
 
 
 class Rig:
-    def __init__(self, world, directory):
+    def __init__(self, world, directory, **tables):
         self.world, self.now, self.clock_error = world, 0.0, 0.0
         self.settings = Settings.model_validate(
             {
@@ -41,6 +41,7 @@ class Rig:
                 "buildings": [building.settings for building in world.buildings],
                 "alerts": [{"name": "duty", "webhook": "http://127.0.0.1:1/"}],
                 "ambient": {"enabled": False},
+                **tables,
             }
         )
         self.source = SimpleNamespace(listening=True, stalled=False)

@@ -5,6 +5,7 @@ import math
 import tempfile
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -12,10 +13,15 @@ from scipy.stats import rankdata
 
 import shm
 from shm.assessment.estimated.chances import LEVEL_RUNGS, Subject, exceedances
+from shm.assessment.estimated.verdicts import Verdicts
 from shm.formats.stations import read_stations
+from shm.motion.conditioning import condition
+from shm.motion.intensity import peak_velocity
+from shm.motion.synthesis import scale_to_pgv
 from shm.results.damage import LEVELS, at_least
 from shm.shaking.field import Field, shaking_at
-from shm.shaking.measures import LARGER, PGV, PSA_10, completed
+from shm.shaking.measures import LARGER, PERIODS, PGV, PSA_10, completed
+from shm.shaking.places import places_of
 from shm.structures.registry import make_building, structure_of
 
 G = 9.80665
@@ -185,3 +191,35 @@ def _hazus_demand(row, kind, state):
     )
     period = 0.32 * math.sqrt(reached / force)
     return force * max(2.12 / (3.21 - 0.68 * damping) / 2.2, period * 1.65 / (2.31 - 0.41 * damping))
+
+
+def against_own_time_history(records):
+    """The worst storey's drift by the time-history over that estimated from the record's own spectrum.
+
+    It is taken where the time-history is between slight and twice collapse, at PGVs of 0.2 to 1 m/s.
+    """
+    grounds = [scale_to_pgv(condition(own), pgv) for own in records for pgv in (0.2, 0.5, 1.0)]
+    rows = [[peak_velocity(own), *shm.response_spectrum(own, PERIODS).psa] for own in grounds]
+    logs, nothing = np.log(rows) - math.log(LARGER), np.zeros(len(grounds), bool)
+    field = Field(logs, 0 * logs, np.zeros(len(logs)), nothing, nothing, ())
+    places = places_of([(0, 0, None)] * len(logs))
+    for structure, heights in {
+        "rc": (3, 8),
+        "steel": (3, 8),
+        "rc_wall": (3, 5),
+        "masonry": (2, 3),
+        "wood_frame": (2, 3),
+        "wood": (1, 2),
+    }.items():
+        ratios = []
+        for storeys, year in product(heights, (1930, 1995)):
+            model = make_building(structure, {"storeys": storeys, "year": year, "country": "JP"})
+            scale = structure_of(model).scale
+            verdicts = Verdicts([Subject(model, scale, shm.Uncertainty())] * len(logs), places, field)
+            for index, ground in enumerate(grounds):
+                simulated = shm.assess(shm.Record([ground]), model).directions[0].range.drift.median
+                if scale.slight < simulated < 2 * scale.collapse:
+                    ratios.append(
+                        math.log(simulated / verdicts.assessment(index).directions[0].range.drift.median)
+                    )
+        yield structure, len(ratios), math.exp(np.median(ratios)), float(np.std(ratios))

@@ -48,7 +48,7 @@ def test_wood_and_removed_storeys_agree_everywhere(tmp_path, mosquitto):
 @pytest.mark.parametrize(
     ("structure", "values", "message"),
     [
-        ("steel", {}, "give rc or wood"),
+        ("adobe", {}, "give one of rc, "),
         ("wood", {"wood_type": "B-2"}, "wall_strength is required"),
         ("wood", {"wood_type": "B-2", "wall_strength": 1, "storeys": 3}, "that wood_type has 2"),
         (

@@ -75,12 +75,12 @@ class Town:
 
 
 @contextmanager
-def town(directory, *buildings, now=0):
+def town(directory, *buildings, now=0, **tables):
     """Each building is an id, or its settings. ``now`` is where the service's clock begins."""
     frame = {"storeys": 5, "yield_coefficient": 0.3}
     listed = [frame | ({"id": own} if isinstance(own, str) else own) for own in buildings]
     made = world.World(0, [world.Building(own["id"], own, []) for own in listed], {}, [], [], [])
-    with Rig(made, directory) as rig:
+    with Rig(made, directory, **tables) as rig:
         rig.now = float(now)
         yield Town(rig)
 

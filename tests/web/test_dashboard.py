@@ -9,7 +9,9 @@ from tests.support.service import finals, get, publish, settings
 from tests.support.streams import ANNEX, T0, calm, messages, quake, sensed
 
 NAMES = {"weak": "<script>alert(1)</script>", "strong": "=1+1", "dead": "two\nlines", "absent": '"><b>x'}
-PLACES = {name: {"latitude": 35 + i / 100, "longitude": 139 + i * i / 100} for i, name in enumerate(NAMES)}
+PLACES = {
+    name: {"latitude": 35 + i // 2 * 0.6, "longitude": 139 + i / 100} for i, name in enumerate(NAMES)
+}  # the last two are out of reach
 BUILDINGS = [
     ANNEX
     | {"id": name, "name": title, "groups": [name], "yield_coefficient": 3.0 if name == "strong" else 0.3}

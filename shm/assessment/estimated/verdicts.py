@@ -44,7 +44,7 @@ class Verdicts:
         if math.isnan(rows[0][1]):
             return None
         pgv, long, short, pga = (Interval(*row) for row in rows)
-        distance = round(1000 * nearest) if math.isfinite(nearest) else None
+        distance = round(1000 * nearest, 0) if math.isfinite(nearest) else None
         return Shaking(pgv, long, short, pga, distance, bool(self.field.mapped[index]))
 
     def doubts(self, index: int) -> list[Caveat]:

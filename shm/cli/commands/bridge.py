@@ -157,7 +157,9 @@ def _feeds(
 
 
 def _configured(settings: "Settings", config: Path | None, building: str, sensor: str) -> "SensorSettings":
-    known = {own.id: own for own in settings.building(building).sensors}
+    known = {
+        own.id: own for own in (settings.sites_by_id.get(building) or settings.building(building)).sensors
+    }
     if sensor not in known:
         raise InputError(f"{config}: {building} has no sensor {sensor!r}; give --sensor {' or '.join(known)}")
     return known[sensor]

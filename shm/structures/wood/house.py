@@ -70,7 +70,7 @@ class WoodHouse:
         check_fields(self, text, "wood_type")
         require_wood_type(self.wood_type)
         check_era(self)
-        needed = "wall_strength is required, as the wall quantity over the code's requirement"
+        needed = "wall_strength is required; give wall_strength, the walls over the code's requirement"
         check_class(self, self.wall_strength is not None, needed)
         check_fields(self, optional(or_by_key(number_or_its_text)), "wall_strength")
         check_fields(self, number_or_numbers, "storey_height")

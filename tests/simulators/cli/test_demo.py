@@ -9,25 +9,22 @@ from tests.support import free_port, wait_for
 from tests.support.mqtt import listening
 
 
-def ranking(output):
-    """Each row's building, standing level and, where it has data, the aftershock's level and its priority."""
-    row = r"^(\w+) +(no data|none|slight|moderate|severe|collapse|unknown)(?: +\S+ +(\w+) .*(\d\.\d\d))? *$"
-    return re.findall(row, output, re.MULTILINE)
-
-
 def test_exit_stops_after_the_verdicts(shm_sim, tmp_path):
-    process = shm_sim("demo", "--exit")
+    port = free_port()
+    process = shm_sim("demo", "--exit", f"--port={port}")
     output, errors = process.communicate()
     assert process.returncode == 0, errors
-    rows = ranking(output)
-    standing = {name: level for name, level, _, _ in rows}
-    assert len(standing) == 6
-    assert [standing[name] for name in ("school", "depot", "flats")] == ["severe", "no data", "slight"]
-    assert list(standing).index("depot") < list(standing).index("flats")
-    priorities = [float(priority) for *_, priority in rows if priority]
+    assert f"http://127.0.0.1:{port}" in output and "200 buildings with 12 sensors" in output
+    rows = re.findall(
+        r"^\d+ +(\w+) .*?  (none|slight|moderate|severe|collapse) +(\w+).*?(\d+\.\d\d) *$",
+        output,
+        re.MULTILINE,
+    )
+    found = {name: (level, source) for name, level, source, _ in rows}
+    assert (found["school"], found["flats"]) == (("severe", "its"), ("slight", "its"))
+    assert found["depot"] in (("severe", "neighbours"), ("collapse", "neighbours"))
+    priorities = [float(priority) for *_, priority in rows]
     assert priorities == sorted(priorities, reverse=True)
-    assert next(after for name, _, after, _ in rows if name == "school") == "slight"
-    assert "Warning for depot: no sensor is working" in output
     assert list(tmp_path.iterdir()) == []
 
 
@@ -36,7 +33,7 @@ def test_the_service_and_its_sensors_keep_running(shm_sim, tmp_path):
     url = next(match[1] for line in process.stdout if (match := re.search(r"running at (\S+),", line)))
     aftershock, main_shock = Api(url).events("school", drill=False, since=0)
     assert "weakened" in {caveat.code for caveat in aftershock.caveats}
-    assert next(b.standing.event for b in Api(url).buildings() if b.id == "school") == main_shock.id
+    assert next(b.event for b in Api(url).portfolio() if b.id == "school") == main_shock.id
     with listening(load_settings(tmp_path / "kept/shm.toml").mqtt.port, "shm/+/+/accel") as heard:
         wait_for(lambda: len({message.topic for message in heard}) == 11)
     process.terminate()

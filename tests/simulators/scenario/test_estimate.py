@@ -43,7 +43,7 @@ def test_a_log_counts_as_its_sn_and_a_given_pgv_wins(run):
         ("a,35,135,1,wood,B-1,1,,,,", EARTHQUAKE, "no site condition"),
         ("a,35,135,1,wood,B-1,1,30,,,", None, "column pgv: it is 30; give a value from 0 to 5 m/s"),
         ("a,135,35,1,wood,B-1,1,1,,,", None, "column latitude"),
-        ("a,35,135,1,steel,,,1,,,", None, "one of wood, rc"),
+        ("a,35,135,1,adobe,,,1,,,", None, "one of rc, "),
         ("a,35,135,1,wood,B-1,1,1,,,0.3", None, "it is for rc rows"),
         ("a,35,135,1,rc,,,1,,,0.3", None, "column storeys"),
         ("a,35,135,1,wood,B-1,1,,0,log.csv,", EARTHQUAKE, "both sn and boring_log"),
@@ -54,3 +54,19 @@ def test_a_log_counts_as_its_sn_and_a_given_pgv_wins(run):
 def test_mistakes_are_named(run, rows, earthquake, message):
     with pytest.raises(InputError, match=message):
         run(rows, earthquake)
+
+
+def test_rows_known_only_by_class(tmp_path):
+    rows = (
+        "old,木造,1950,2",
+        "new,wood,2010,2",
+        "brick,masonry,1920,2",
+        "walls,rc_wall,1990,4",
+        "frame,rc,1965,5",
+    )
+    head = "site,structure,year,storeys,latitude,longitude,pgv,count,country\n"
+    (path := tmp_path / "town.csv").write_text(
+        head + "".join(f"{row},35,135,0.4,100,JP\n" for row in rows), "utf-8"
+    )
+    shares = {found.site.name: found.damaged_share for found in estimate(read_inventory(path))}
+    assert shares["old"] > shares["new"] > 0 and shares["brick"] > shares["frame"] > shares["walls"]
