@@ -50,7 +50,7 @@ def read_buildings(path: Path, settings: Settings) -> tuple[list[BuildingSetting
     """The buildings, and warnings of what was passed over. ``settings`` has defaults and taken ids."""
     columns = dict(_columns())
     later = [name for name, column in columns.items() if column.key in _DESCRIPTIVE]
-    sheet = read_sheet(path, ["id"], list(columns), HEADINGS, exact=later)
+    sheet = read_sheet(path, ["id"], list(columns), HEADINGS, exact=later, guess=True)
     for heading in sheet.ignored:
         if meant := _resembled(heading, columns.keys() - later):
             raise sheet.entries[0].source.error(
@@ -74,7 +74,7 @@ def read_buildings(path: Path, settings: Settings) -> tuple[list[BuildingSetting
     warnings = [f"These columns of {path} are not used: {', '.join(sheet.ignored)}."] * bool(sheet.ignored)
     warnings += [f"{problem}. The cell is not used." for problem in unread[:_SHOWN]]
     warnings += [f"{len(unread) - _SHOWN} more such cells are not used."] * (len(unread) > _SHOWN)
-    return buildings, warnings
+    return buildings, [*sheet.warnings, *warnings]
 
 
 def _respelt(entry: Entry) -> Entry:

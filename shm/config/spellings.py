@@ -53,7 +53,23 @@ _REIGN_NAMES = {
     for short in (name, name[0], letter)
 }
 _DIGITS = "〇一二三四五六七八九"
-_UNKNOWN = {"不明", "不詳", "未詳", "未調査", "unknown", "n/a", "na", "#n/a", "?", "-", "ー", "―", "—", "–"}
+_UNKNOWN = {
+    "不明",
+    "不詳",
+    "未詳",
+    "未調査",
+    "unknown",
+    "n/a",
+    "na",
+    "nan",
+    "#n/a",
+    "?",
+    "-",
+    "ー",
+    "―",
+    "—",
+    "–",
+}
 _TRUTHS = _table({"true": "有 あり 有り はい ○", "false": "無 なし 無し いいえ ×"})
 
 
@@ -104,7 +120,7 @@ def _in_figures(text: str) -> str:
 
 
 _READERS: dict[str, Callable[[str], str | None]] = {
-    "id": lambda text: text,
+    "id": lambda text: re.sub(r"^(\d+)\.0$", r"\1", text),  # as a data frame writes whole numbers
     "structure": _structure,
     "year": _year,
     "storeys": _storeys,

@@ -11,6 +11,7 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from shm.errors import InputError, file_errors
+from shm.formats.code_pages import likely_code_page
 from shm.formats.source import Row, Source, plain, shift_jis
 
 _DELIMITERS = ",;\t"
@@ -87,6 +88,7 @@ class Sheet:
     ignored: tuple[str, ...]
     """The headings of columns that were not asked for."""
     header_line: int
+    warnings: tuple[str, ...] = ()
 
 
 def read_sheet(
@@ -95,12 +97,14 @@ def read_sheet(
     optional: Sequence[str] = (),
     aliases: Mapping[str, str] | None = None,
     exact: Collection[str] = (),
+    guess: bool = False,
 ) -> Sheet:
     """The rows below the header. ``aliases`` maps other headings, such as ``depth (m)``, to columns.
 
-    A heading that is nearly that of a column is refused, unless the column is one of ``exact``.
+    A heading that is nearly that of a column is refused, unless the column is one of ``exact``. With
+    ``guess``, text in an older code page is read with a warning, which the caller must show.
     """
-    source = _open(path)
+    source, guessed = _open(path, guess)
     names = {_key(name): name for name in (*required, *optional)}
     names |= {_key(alias): name for alias, name in (aliases or {}).items()}
     delimiter, (line, headings) = _find_header(source, names, required)
@@ -130,28 +134,32 @@ def read_sheet(
         tuple(Entry(source, number, cells, marks) for number, cells in rows),
         tuple(heading for at, heading in enumerate(headings) if heading and at not in columns),
         line,
+        (f"{path} is not UTF-8, and was read as {guessed}; if names look wrong, save it as CSV UTF-8.",)
+        * bool(guessed),
     )
 
 
-def _open(path: Path) -> Source:
+def _open(path: Path, guess: bool) -> tuple[Source, str | None]:
     with file_errors(path, "name a CSV file that you can read"), path.open("rb") as file:
         data = file.read(_LARGEST_FILE + 1)
     source = Source(str(path), data)
     if len(data) > _LARGEST_FILE:
         raise source.error("it is larger than 100 MB; divide it")
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return source
+        return source, None
     if b"\0" in data:
         raise source.error("it is not a text file; save it as CSV UTF-8")
     try:
         data.decode("utf-8")
     except UnicodeDecodeError as error:
         if shift_jis(data) is None:
+            if guess and (name := likely_code_page(data)):
+                return Source(source.name, data.decode(name).encode()), name
             line = len(data[: error.start + 1].splitlines())
             raise source.error(
                 "the text is not UTF-8, UTF-16 or Shift-JIS; save it as CSV UTF-8", line
             ) from None
-    return source
+    return source, None
 
 
 def _find_header(source: Source, names: Mapping[str, str], required: Sequence[str]) -> tuple[str, Row]:

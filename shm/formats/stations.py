@@ -34,6 +34,7 @@ def read_stations(path: Path) -> tuple[Stations, list[str]]:
         ("vs30", _VELOCITY, *_PERIODS),
         STATION_HEADINGS | _UNIT_HEADINGS,
         exact=_PERIODS,
+        guess=True,
     )
     for heading in sheet.ignored:
         if re.match(r"pg[av]|p?sa[\W_]*\d", heading, re.IGNORECASE):
@@ -68,7 +69,10 @@ def read_stations(path: Path) -> tuple[Stations, list[str]]:
         np.zeros(len(rows), bool),
     )
     empty = [entry.text("station") for entry, values in read if not values]
-    return stations, [f"These stations have no value above zero: {', '.join(empty)}."] * bool(empty)
+    return stations, [
+        *sheet.warnings,
+        *[f"These stations have no value above zero: {', '.join(empty)}."] * bool(empty),
+    ]
 
 
 def _values(entry: Entry) -> dict[str, float]:

@@ -59,11 +59,17 @@ def test_a_register_becomes_a_ranked_city(shm):
     assert "no value above zero: C" in shm("estimate b.csv --stations s.csv").out
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "cp932", "utf-16"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "cp932", "utf-16", "gbk", "euc_jp"])
 def test_a_japanese_register_reads_the_same(shm, encoding):
     plain = items(shm)
     Path("b.csv").write_text(JAPANESE, encoding)
     assert items(shm) == plain
+
+
+def test_a_western_code_page_is_read_with_a_warning(shm):
+    Path("b.csv").write_text(PLAIN.replace(",a,", ",Café Müller,"), "cp1252")
+    printed = shm("estimate b.csv --stations s.csv").out
+    assert "Café Müller" in printed and "was read as cp1252" in printed
 
 
 @pytest.mark.parametrize("text", ["昭和99年", "47", "S0", "19720"])

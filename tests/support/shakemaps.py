@@ -22,7 +22,7 @@ def grid_xml(
     time="2020-01-01T00:00:00Z",
     order=tuple(_UNITS),
 ):
-    """Half a degree square. ``pgv`` [cm/s] may be a function of latitude and longitude; pSa(1.0) in %g is equal."""
+    """Half a degree square. ``pgv`` [cm/s], which may depend on the place, is also pSa(1.0) in %g."""
     rows = []
     for latitude in np.linspace(south + 0.5, south, size):
         for longitude in np.linspace(west, west + 0.5, size):
