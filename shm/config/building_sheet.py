@@ -72,6 +72,11 @@ def read_buildings(path: Path, settings: Settings) -> tuple[list[BuildingSetting
             places[column, name] = f"on line {entry.line}"
         buildings.append(building)
     warnings = [f"These columns of {path} are not used: {', '.join(sheet.ignored)}."] * bool(sheet.ignored)
+    if undated := sum(
+        getattr(own.model, "undated", None) is True and not _has_strength(entry)
+        for own, entry in zip(buildings, sheet.entries, strict=True)
+    ):
+        warnings.append(f"{undated} building(s) have no year, so their estimates are wide.")
     warnings += [f"{problem}. The cell is not used." for problem in unread[:_SHOWN]]
     warnings += [f"{len(unread) - _SHOWN} more such cells are not used."] * (len(unread) > _SHOWN)
     return buildings, [*sheet.warnings, *warnings]

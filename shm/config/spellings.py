@@ -18,20 +18,22 @@ HEADINGS = PLACE_HEADINGS | _table(
         "name": "building_name 名称 名前 建物名 建物名称 施設名 施設名称",
         "address": "住所 所在地",
         "structure": "structure_type 構造 構造種別 構造形式 主体構造 主構造",
-        "year": "year_built built 年 建築年 建築年度 建築年月 建築年月日 "
+        "year": "year_built built 建築年(西暦) 建築年(和暦) 竣工年(西暦) 竣工年(和暦) "
+        "年 建築年 建築年度 建築年月 建築年月日 "
         "建設年 建設年度 竣工年 竣工年度 竣工年月 築年",
         "storeys": "stories floors 階数 地上階数 階数(地上) 地上階",
         "use": "用途 主要用途",
         "importance": "重要度",
-        "seismic_index": "Is Is値 構造耐震指標 評点 上部構造評点",
-        "soft_storey": "soft_story ピロティ",
+        "seismic_index": "Is Is値 Is値(最小) 最小Is値 構造耐震指標 評点 上部構造評点",
+        "soft_storey": "soft_story ピロティ ピロティ有無",
     }
 )
 
 _STRUCTURES = _table(
     {
         "rc": "reinforcedconcrete concrete rcframe src 鉄筋コンクリート 鉄骨鉄筋コンクリート コンクリート",
-        "rc_wall": "rcwall rcwalls wrc wpc 壁式 壁式rc rc壁式 壁式鉄筋コンクリート 壁式pc",
+        "rc_wall": "rcwall rcwalls wrc wpc 壁式 壁式rc rc壁式 鉄筋コンクリート壁式 "
+        "壁式鉄筋コンクリート 壁式pc",
         "steel": "s steelframe ls lgs 鉄骨 軽量鉄骨 重量鉄骨",
         "masonry": "urm brick stone block cb 組積 れんが レンガ 煉瓦 石 "
         "ブロック コンクリートブロック 補強コンクリートブロック",
@@ -86,8 +88,8 @@ def respelt(column: str, text: str) -> str | None:
 
 def _structure(text: str) -> str | None:
     """Of a mixed one, such as RC造一部S造, the main part."""
-    name = re.sub(r"[\s_-]", "", re.split(r"[(、,・]?一部", text)[0].lower())
-    name = re.sub("構?造$", "", name)
+    main = re.split(r"[(、,・]?一部|[(+]", text)[0]
+    name = re.sub(r"[\s_-]|構?造(\w*葺き?)?$", "", main.strip().lower()) + "壁式" * ("(壁式" in text)
     return _STRUCTURES.get(name, name if name in _STRUCTURES.values() else None)
 
 
@@ -106,8 +108,10 @@ def _year(text: str) -> str | None:
 
 
 def _storeys(text: str) -> str | None:
-    text = re.sub(r"\(?地下\d+階?\)?|B\d+F?|[\s/、・]", "", _in_figures(text.upper()))
-    found = re.fullmatch(r"(?:地上)?(\d+)(?:階(?:建て?)?|F)|地上(\d+)", re.sub("平[屋家]", "1階", text))
+    text = re.sub(r"\(?地下\d+階?\)?|B\d+F?|^[\s/、・]+|\s", "", _in_figures(text.upper()))
+    found = re.fullmatch(
+        r"(?:地上)?(\d+)(?:階(?:建て?)?|F)|地上(\d+)", re.sub("平[屋家]", "1階", text).strip("/、・")
+    )
     return found and (found[1] or found[2])
 
 

@@ -14,6 +14,7 @@ from shm.config.buildings import BuildingSettings
 from shm.config.subjects import subjects_of
 from shm.history.maps import Sampled, as_mapped
 from shm.history.misses import OUTVOTING, REACH, TOWN, is_placeholder
+from shm.history.outcomes import unassessed
 from shm.history.readings import as_stations
 from shm.history.sightings import STRONG_PGV
 from shm.motion.record import Array
@@ -24,7 +25,7 @@ from shm.shaking.places import Places, nearest, places_of
 from shm.store.notes import MapNotice, Reading, Sighting
 
 FELT_PGV, _FELT_PGA = 0.01, 0.1  # m/s and m/s², about intensity 3; weaker earthquakes are not estimated
-_SAME_SITE = 0.1  # km
+_SAME_SITE, _NEIGHBOURHOOD = 0.1, 15.0  # km
 _MAPPED_SHAKING = timedelta(seconds=60)  # how long it is taken to last
 
 ByRecord = Callable[[BuildingSettings, Reading], Assessment | None]
@@ -63,17 +64,37 @@ def estimates(
 ) -> Iterator[tuple[BuildingSettings, Assessment]]:
     """``calm`` are the sites whose sensors worked and felt nothing."""
     stations = as_stations(quake.readings)
-    if not quake.maps and (not _felt(quake) or _outvoted(quake, calm)):
+    against = _calm_around_a_lone_sensor(quake, calm)
+    if not quake.maps and (not _felt(quake) or (against <= _NEIGHBOURHOOD).sum() >= OUTVOTING):
+        return
+    if against.size and not any(own.lasting for own in quake.readings):  # it may have been a knock
+        if quake.strong and all(own.until for own in quake.readings):
+            reason = caveat("unconfirmed", channel=quake.readings[0].building)
+            yield from (
+                (own, replace(unassessed(own, reason), basis="estimated"))
+                for own in buildings
+                if not own.sensors
+            )
         return
     sound = {own.building for own in quake.readings if own.logs and not own.lower_bound}
     sound |= {own.building for own in quake.sightings if own.seen == "sound"}
     buildings = [own for own in buildings if not own.sensors or own.id in quake.missed or own.id not in sound]
     places, names = places_of([own.place for own in buildings]), [own.id for own in buildings]
-    maps = (as_mapped(mapped, names), as_mapped(mapped, stations.names.tolist())) if quake.maps else None
-    verdicts = Verdicts(subjects_of(buildings), places, shaking_at(places, stations, maps))
-    concerned = (
-        quake.strong & ~(_to_strong_shaking(quake, places) > REACH) & ~(nearest(places, calm)[0] <= TOWN)
+    maps = (
+        (as_mapped(mapped, names, places), as_mapped(mapped, stations.names.tolist(), stations))
+        if quake.maps
+        else None
     )
+    lost = places_of(
+        [
+            (own.latitude, own.longitude, None)
+            for own in quake.sightings
+            if own.seen == "missed" or (own.seen and own.event and own.pgv is None)
+        ]
+    )
+    verdicts = Verdicts(subjects_of(buildings), places, shaking_at(places, stations, maps, lost))
+    to_strong, to_calm = _to_strong_shaking(quake, places), nearest(places, calm)[0]
+    concerned = quake.strong & ~(to_strong > REACH) & ~((to_calm <= TOWN) & (to_calm < to_strong))
     lenders = [
         own
         for own in quake.readings
@@ -102,11 +123,12 @@ def _felt(quake: Quake) -> bool:
     )
 
 
-def _outvoted(quake: Quake, calm: Places) -> bool:
-    """One sensor shook while the others in its town stayed still, so it was no earthquake."""
-    if len({own.building for own in quake.readings}) != 1:
-        return False
-    return int((nearest(calm, _places(quake.readings))[0] <= TOWN).sum()) >= OUTVOTING
+def _calm_around_a_lone_sensor(quake: Quake, calm: Places) -> Array:
+    """If only one sensor shook, the distances [km] to those in its town that stayed still."""
+    if quake.maps or len({own.building for own in quake.readings}) != 1:
+        return np.empty(0)
+    distances = nearest(calm, _places(quake.readings))[0]
+    return np.asarray(distances[distances <= TOWN])
 
 
 def _lacking(quake: Quake, building: BuildingSettings, verdicts: Verdicts, index: int) -> list[Caveat] | None:

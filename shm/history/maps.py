@@ -9,22 +9,22 @@ import numpy as np
 from shm.config.settings import Settings
 from shm.errors import InputError, StoreUnavailable
 from shm.history.sightings import STRONG_PGV
-from shm.motion.record import Array
 from shm.runtime import clock
 from shm.shaking.grid import VELOCITY, Grid
 from shm.shaking.measures import PGV, WIDTH
-from shm.shaking.places import Mapped, places_of
-from shm.store.notes import MapNotice, MapPart
+from shm.shaking.places import Mapped, Places, places_of
+from shm.store.notes import MapNotice, MapPart, MapSample
 from shm.store.protocol import Store
 
 MAPS = "(shakemap)"
 """Stands for the building of these notes. No id can be like it."""
 
 _PART = 150  # sites, so that a note fits one field of InfluxDB
+_SAME_PLACE = 0.2  # km
 _MOST = 2000  # notices that are looked through
 _EARLIEST, _FUTURE = datetime(1971, 1, 1, tzinfo=UTC), timedelta(days=1)
 
-Sampled = dict[str, tuple[float | None, tuple[float, ...], tuple[float, ...]]]
+Sampled = dict[str, MapSample]
 
 
 def sample(settings: Settings, grid: Grid) -> Sampled:
@@ -37,7 +37,9 @@ def sample(settings: Settings, grid: Grid) -> Sampled:
         strict=True,
     )
     return {
-        site.id: (vs30 if vs30 > 0 else None, tuple(logs), tuple(variances))
+        site.id: MapSample(
+            site.latitude, site.longitude, vs30 if vs30 > 0 else None, tuple(logs), tuple(variances)
+        )
         for site, covered, (vs30, logs, variances) in zip(settings.sites, mapped.covered, rows, strict=True)
         if covered
     }
@@ -106,6 +108,17 @@ def add_given_map(stores: Sequence[Store], settings: Settings, grid: Grid, drill
             f"the map covers latitudes {grid.south:g} to {grid.north:g} and longitudes {grid.west:g} to "
             f"{grid.east:g}, where there is no building; check the map, and the buildings' coordinates"
         )
+    for old in latest_notices(all_notices(stores)):
+        standing = grid.event in old.ids and not (old.withdrawn or old.drill or drill or grid.scenario)
+        if (
+            standing
+            and old.version.isdecimal()
+            and grid.version.isdecimal()
+            and int(grid.version) < int(old.version)
+        ):
+            raise InputError(
+                f"version {old.version} stands; to go back to {grid.version}, withdraw that first"
+            )
     return add_map(stores, grid, sites, drill=drill)
 
 
@@ -132,16 +145,16 @@ def sites_of(stores: Sequence[Store], notices: Iterable[MapNotice]) -> Sampled:
         if parts is None:
             raise StoreUnavailable(f"only part of the ShakeMap {notice.ids[0]} can be read so far")
         for name, own in (item for part in parts for item in part.sites.items()):
-            if name not in sites or own[1][PGV] > sites[name][1][PGV]:
+            if name not in sites or own.logs[PGV] > sites[name].logs[PGV]:
                 sites[name] = own
     return sites
 
 
-def as_mapped(sites: Sampled, names: Sequence[str]) -> Mapped:
-    outside = None, (np.nan,) * WIDTH, (np.nan,) * WIDTH
+def as_mapped(sites: Sampled, names: Sequence[str], places: Places) -> Mapped:
+    """A site that has been moved since is outside the map."""
+    outside = MapSample(None, None, None, (np.nan,) * WIDTH, (np.nan,) * WIDTH)
     rows = [sites.get(name, outside) for name in names]
-
-    def column(index: int) -> Array:
-        return np.array([row[index] for row in rows], dtype=np.float64)
-
-    return Mapped(column(1).reshape(-1, WIDTH), column(2).reshape(-1, WIDTH), column(0))
+    then = places_of([row[:3] for row in rows])
+    moved = ~(np.linalg.norm(then.points - places.points, axis=1, keepdims=True) <= _SAME_PLACE)
+    logs, variances = (np.array([row[at] for row in rows]).reshape(-1, WIDTH) for at in (3, 4))
+    return Mapped(np.where(moved, np.nan, logs), variances, then.vs30)

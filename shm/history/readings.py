@@ -18,6 +18,7 @@ from shm.store.entries import StoredAssessment
 from shm.store.notes import Reading
 from shm.store.protocol import Store
 
+_KNOCK = 3.0  # s
 _NEARBY = timedelta(minutes=10)  # by which the correction of a clock may move a reading
 
 
@@ -53,6 +54,7 @@ def reading_of(
         lower_bound=any(own.understates and own.code not in BEYOND_THE_MODEL for own in event.caveats),
         strong=sighting.strong,
         drill=event.drill,
+        lasting=(event.ground.significant_duration or 0) > _KNOCK,
     )
 
 

@@ -19,7 +19,15 @@ STRONG_PGV = 0.05  # m/s
 # A power cut can take a sensor before the strong part arrives. It is under 0.1 m/s² by what filtering takes.
 STRONG_PGA_BEFORE_SILENCE = 0.08
 
-_UNMEASURED = {"missed", "missed_at_base", "no_base_motion", "dislodged", "moved"}
+_UNMEASURED = {
+    "poor_neighbours",
+    "far_from_sensors",
+    "missed",
+    "missed_at_base",
+    "no_base_motion",
+    "dislodged",
+    "moved",
+}
 _INFLATING = {"frozen", "dislodged", "not_level"}  # a step in the acceleration gives a false velocity
 _BLIND = {"missed_at_base", "no_base_motion", "wrong_unit", *VOIDING}
 

@@ -1,6 +1,7 @@
 """The shaking at any site, from the stations around it and from a ShakeMap. See docs/methods/estimates.md."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,11 +9,13 @@ from numpy.typing import NDArray
 from shm.motion.record import Array
 from shm.shaking.kriging import AROUND_A_MAP, kriged
 from shm.shaking.measures import PGV, SOIL_POWERS, WIDTH
-from shm.shaking.places import Mapped, Places, Stations
+from shm.shaking.places import NO_STATIONS, Mapped, Places, Stations, nearest
 from shm.shaking.screening import believed, log_vs30
 
 REACH = 50.0  # km from the nearest station
 
+_DISTRICT = 5.0  # km
+_REFUTING = math.log(3)  # the stations over a map
 _POWER_DEVIATION = 0.2  # of SOIL_POWERS
 # Each measure's variance over the kriging's, until the stations show it. These count as so many stations.
 _USUAL_SCALES, _USUAL_STATIONS = np.array([0.65, 0.8, *[1.0] * (WIDTH - 2)]), 10
@@ -35,8 +38,11 @@ class Field:
     """The logarithm of the largest PGV that a station recorded."""
 
 
-def shaking_at(sites: Places, stations: Stations, maps: tuple[Mapped, Mapped] | None = None) -> Field:
-    """``maps`` is a ShakeMap at the sites, and at the stations."""
+def shaking_at(
+    sites: Places, stations: Stations, maps: tuple[Mapped, Mapped] | None = None, lost: Places = NO_STATIONS
+) -> Field:
+    """``maps`` is a ShakeMap at the sites, and at the stations. ``lost`` sensors recorded nothing."""
+    blind = np.fmin(nearest(sites, lost)[0], nearest(sites, stations[stations.lower_bounds])[0])
     sound, partial = np.flatnonzero(~stations.lower_bounds), np.flatnonzero(stations.lower_bounds)
     if partial.size:  # such a record still proves shaking that the others would not have predicted
         there = maps and (maps[1][partial], maps[1][sound])
@@ -44,14 +50,17 @@ def shaking_at(sites: Places, stations: Stations, maps: tuple[Mapped, Mapped] | 
         proving = ~(stations.logs[partial, PGV] <= without.logs[:, PGV])
         used = np.union1d(sound, partial[proving])
         stations, maps = stations[used], maps and (maps[0], maps[1][used])
-    return _field(sites, stations, maps)
+    field = _field(sites, stations, maps)
+    # Sensors fail where the shaking is worst, so one that survived further off cannot clear their district.
+    doubted = ~field.mapped & (field.nearest > np.maximum(_DISTRICT, 2 * blind))
+    return replace(field, lower_bounds=field.lower_bounds | doubted)
 
 
 def _field(sites: Places, stations: Stations, maps: tuple[Mapped, Mapped] | None) -> Field:
     kept, odd = believed(stations, maps[1] if maps else None)
     rejected, stations = tuple(stations.names[odd].tolist()), stations[kept]
     logs, variances = np.full((2, len(sites), WIDTH), np.nan)
-    nearest, partial = np.full(len(sites), np.inf), np.zeros(len(sites), bool)
+    apart, partial = np.full(len(sites), np.inf), np.zeros(len(sites), bool)
     placed = np.flatnonzero(np.isfinite(sites.latitudes + sites.longitudes))
     if len(stations) and placed.size:
         found, (powers, scales) = kriged(stations.points, sites[placed].points), _learnt(stations)
@@ -59,19 +68,26 @@ def _field(sites: Places, stations: Stations, maps: tuple[Mapped, Mapped] | None
         logs[placed] = found.of(stations.logs) + np.outer(softer, powers)
         guessed = np.maximum(0, found.of(stations.variances))
         variances[placed] = np.outer(found.variances, scales) + guessed
-        nearest[placed], partial[placed] = (
+        apart[placed], partial[placed] = (
             found.distances[:, 0],
             found.of(stations.lower_bounds.astype(float)) > 0.5,
         )
-        logs[nearest > REACH] = np.nan
+        logs[apart > REACH] = np.nan
     mapped = maps[0].covered if maps else np.zeros(len(sites), bool)
     if maps and mapped.any():
-        inside = maps[1][kept].covered
+        inside, alone = maps[1][kept].covered, (logs.copy(), variances.copy())
         logs[mapped], variances[mapped] = _corrected(
             sites[mapped], maps[0][mapped], stations[inside], maps[1][kept][inside]
         )
+        excess = (stations.logs - maps[1][kept].logs)[inside, PGV]
+        if (
+            excess.size and np.median(excess) > _REFUTING
+        ):  # the map may be of a foreshock, or a poor first guess
+            higher = alone[0][:, PGV] > logs[:, PGV]
+            logs[higher], variances[higher] = alone[0][higher], alone[1][higher]
+            partial, mapped = partial | np.isnan(alone[0][:, PGV]), np.zeros_like(mapped)
     strongest = float(stations.logs[:, PGV].max(initial=-np.inf))
-    return Field(logs, np.sqrt(variances), nearest, mapped, partial & ~mapped, rejected, strongest)
+    return Field(logs, np.sqrt(variances), apart, mapped, partial & ~mapped, rejected, strongest)
 
 
 def _learnt(stations: Stations) -> tuple[Array, Array]:

@@ -18,6 +18,7 @@ _TOO_LOW, _TOO_HIGH = (math.log(5), 3.0), (math.log(7), 3.5)
 _SAME_PLACE = 60.0  # km, within which one faulty station makes the others look odd too
 _NEAR = 20.0  # km, within which those two must be
 _ABSURD = math.log(50)
+_BEYOND_ANY_RECORD = math.log(2.5)  # a PGV [m/s]
 
 
 def log_vs30(stations: Stations) -> Array:
@@ -32,7 +33,8 @@ def believed(stations: Stations, mapped: Mapped | None) -> tuple[np.ndarray, np.
     if mapped is not None:  # it can speak against a station that has no neighbours
         errors = (stations.logs - mapped.logs)[:, _JUDGED].mean(axis=1)
         scores = errors / np.sqrt(mapped.variances[:, _JUDGED].mean(axis=1))
-        kept = kept[~(((errors < -_TOO_LOW[0]) & (scores < -_TOO_LOW[1])) | (errors > _ABSURD))]
+        impossible = (errors > _TOO_HIGH[0]) & (stations.logs[:, PGV] > _BEYOND_ANY_RECORD)
+        kept = kept[~(((errors < -_TOO_LOW[0]) & (scores < -_TOO_LOW[1])) | impossible)]
     unrefuted = kept
     while len(kept) > 1 and (faulty := _most_faulty(stations[kept])):
         kept = np.delete(kept, faulty)

@@ -5,7 +5,7 @@ Stored notes are read back into these classes, so a new field needs a default.
 
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import ClassVar, Literal, TypeVar
+from typing import ClassVar, Literal, NamedTuple, TypeVar
 
 from shm.results.assessment import Probabilities
 from shm.results.damage import Damage
@@ -95,6 +95,8 @@ class Reading(Note):
     lower_bound: bool = False
     strong: bool = False
     drill: bool = False
+    lasting: bool = False
+    """The record is final, and shook for longer than a knock does."""
 
     KIND = "reading"
 
@@ -121,11 +123,20 @@ class MapNotice(Note):
     KIND = "shakemap"
 
 
+class MapSample(NamedTuple):
+    latitude: float | None
+    longitude: float | None
+    vs30: float | None
+    """That the map took there."""
+    logs: tuple[float, ...]
+    variances: tuple[float, ...]
+
+
 @dataclass(frozen=True)
 class MapPart(Note):
-    """The map that arrived at ``time``, at some sites: the Vs30 it took, its measures and their variances."""
+    """The map that arrived at ``time``, at some sites."""
 
-    sites: dict[str, tuple[float | None, tuple[float, ...], tuple[float, ...]]]
+    sites: dict[str, MapSample]
 
     KIND = "shakemap_part"
 

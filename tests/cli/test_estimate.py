@@ -141,3 +141,27 @@ def test_chances_rise_with_the_shaking_and_fall_with_the_code(structure, country
 def test_laquila_is_ranked_about_as_well_as_documented(records):
     auc, _ = city.laquila(records.parent / "city/damage")
     assert auc["priority"] == pytest.approx(0.777, abs=0.005)
+
+
+@pytest.mark.parametrize("values", ["0.6,65,0.007", "0.6,0.65,", "0.6,0.65,0.7"])
+def test_one_slip_in_a_stations_row_clears_nothing(shm, values):
+    Path("s.csv").write_text(f"station,latitude,longitude,pga_g,pgv_cms,sa10_g\nA,34.7,135.21,{values}")
+    shaking = items(shm)[0]["shaking"]
+    assert shaking["pgv"]["median"] > 0.5 and shaking["psa_10"]["median"] > 5
+    assert "were left out: A " in shm("estimate b.csv --stations s.csv").out
+
+
+@pytest.mark.parametrize(
+    ("column", "text", "read"),
+    [
+        ("storeys", "1・2階", "1・2階"),
+        ("storeys", "地上3階・地下1階", "3"),
+        ("storeys", "B1/4F", "4"),
+        ("structure", "鉄筋コンクリート造（RC）", "rc"),
+        ("structure", "RC造(壁式)", "rc_wall"),
+        ("structure", "木造瓦葺", "wood"),
+        ("structure", "RC+S", "rc"),
+    ],
+)
+def test_spellings(column, text, read):
+    assert respelt(column, text) == read

@@ -1,6 +1,7 @@
 """Estimates in the service, on simulated time."""
 
 import json
+from datetime import timedelta
 
 import pytest
 
@@ -183,3 +184,32 @@ def test_the_feed_reads_what_the_usgs_really_answers(tmp_path, records):
                 )
         Feed(own.rig.settings, own.store, own.rig.problems).poll()
         assert own.wait(5).row("store").level == "collapse"
+
+
+def test_a_distant_sensor_cannot_clear_a_town_whose_own_lost_power(tmp_path):
+    far = sensed(calm(35), quake(0.4), calm(45))
+    with town(tmp_path, bare("store", 0), stations=[at("park", 0.005), at("hill", 0.22)]) as own:
+        own.live({"park": STRONG[:, :3800], "hill": far}).wait(40)
+        assert (own.row("store").level, own.told("store")[-1][1]) == ("unknown", "unknown")
+
+
+def test_a_knock_that_two_calm_sensors_contradict_is_no_collapse(tmp_path):
+    knock = sensed(calm(35), quake(8.0, seconds=2), calm(63))
+    with town(tmp_path, bare("store", 0.04), stations=[at("park", 0), at("a", 0.04), at("b", 0.05)]) as own:
+        own.live({"park": knock, "a": STILL, "b": STILL}).wait(40)
+        assert {damage for _, damage in own.told("store")} <= {"unknown"} and own.row("store").level != "none"
+
+
+def test_a_map_is_neither_undone_by_an_older_version_nor_left_behind_by_a_new_time(tmp_path):
+    with town(tmp_path, bare("store", 0), now=5000) as own:
+        give(own, pgv=80, version=5, time=(clock.now() - timedelta(hours=1)).isoformat())
+        with pytest.raises(shm.InputError, match="version 5 stands"):
+            give(own, pgv=6, version=1)
+        assert give(own, pgv=6, version=6).row("store").level == "none"
+
+
+def test_a_map_says_nothing_of_a_building_that_has_moved(tmp_path):
+    with town(tmp_path, bare("store", 0)) as own:
+        assert give(own, pgv=6).row("store").level == "none"
+    with town(tmp_path, bare("store", 0.1), now=60) as own:
+        assert own.wait(5).row("store").level == "unknown"

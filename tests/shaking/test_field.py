@@ -82,3 +82,17 @@ def test_a_map_gives_way_to_stations_near_them_only():
     assert near > 0.45 and 0.2 < far < 0.27 and field.deviations[0, PGV] < field.deviations[1, PGV] <= 0.6
     assert pgv(shaking_at(sites, NO_STATIONS, (maps[0], maps[1][:0]))) == pytest.approx(0.2)
     assert pgv(shaking_at(sites, stations([0.002]), (maps[0], maps[1][:1]))) == pytest.approx(0.2)
+
+
+@pytest.mark.parametrize("on_the_map", [0.005, 0.02, 0.1])
+@pytest.mark.parametrize("count", [1, 3])
+def test_stations_refute_a_weak_map(on_the_map, count):
+    sites = places_of([(34.75, 135.2, None), (36.0, 135.2, None)])
+    field = shaking_at(
+        sites, stations([0.5] * count), (mapped(*[on_the_map] * 2), mapped(*[on_the_map] * count))
+    )
+    assert (pgv(field), field.rejected, field.lower_bounds.tolist()) == (
+        pytest.approx(0.5),
+        (),
+        [False, True],
+    )

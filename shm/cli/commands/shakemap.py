@@ -49,8 +49,9 @@ def shakemap(
         raise InputError(f"the map was not stored: {error}") from None
     if notice is None:
         raise InputError(f"there is no ShakeMap {withdraw!r} to withdraw")
+    began = f"{notice.origin:%Y-%m-%d %H:%M} UTC"
     done = "Withdrew" if notice.withdrawn else "Stored as a drill" if notice.drill else "Stored"
-    typer.echo(printable(f"{done}: {notice.ids[0]}, version {notice.version}, {notice.description}"))
+    typer.echo(printable(f"{done}: {notice.ids[0]}, version {notice.version}, {notice.description}, {began}"))
     typer.echo("The service revises its estimates within seconds, or when it next starts.")
 
 

@@ -105,9 +105,12 @@ class Estimator:
         if known_for is not settings:
             readings += store.notes(Reading, None, since=recent, limit=10**6)
         news = {(r.event, r.written): (r.time, r.drill) for r in readings}
-        news |= {("", notice.time): (notice.origin, notice.drill) for notice in all_notices([store])}
+        notices = all_notices([store])
+        news |= {("", notice.time): (notice.origin, notice.drill) for notice in notices}
         fresh = news.keys() - known if known_for is settings else {key for key in news if key[1] > recent}
         self._news.extend(news[key] for key in fresh)
+        revised = {name for notice in notices if ("", notice.time) in fresh for name in notice.ids}
+        self._news.extend((old.origin, old.drill) for old in notices if not revised.isdisjoint(old.ids))
         self._heard[own] = settings, set(news)
 
     def _go_over(self, drill: bool, number: int, known: dict[datetime, _Progress]) -> bool:

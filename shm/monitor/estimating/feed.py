@@ -176,7 +176,7 @@ class Feed:
         sites, drill = sample(self.settings, grid), grid.scenario or not products.shakemap
         if old and old.drill != drill:
             withdraw_map(self._stores, old.ids[0])
-        if old or any(logs[PGV] >= math.log(FELT_PGV) for _, logs, _ in sites.values()):
+        if old or any(own.logs[PGV] >= math.log(FELT_PGV) for own in sites.values()):
             add_map(self._stores, grid, sites, drill=drill, ids=ids, stamp=stamp, detail=detail)
             log.info("Took version %r of the ShakeMap %r", grid.version, grid.event)
 
