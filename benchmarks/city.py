@@ -3,6 +3,7 @@
     python benchmarks/city.py FOLDER [RECORD...]
 
 The folder has stations/, damage/ and classes/, as docs/validation.md describes. Nothing is fitted to them.
+A record that names no unit is in g.
 """
 
 import sys
@@ -63,7 +64,7 @@ table(
 )
 
 
-if records := [shm.read_record(path).components[0] for path in sys.argv[2:]]:
+if records := [shm.read_record(path, unit="g").components[0] for path in sys.argv[2:]]:
     table(
         ["Structure", "Cases", "Median", "Deviation"],
         (
