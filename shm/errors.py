@@ -16,6 +16,10 @@ def require_range(name: str, value: float, low: float, high: float, unit: str = 
         raise InputError(f"{name} is {value:g}; give a value from {low:g} to {high:g}{suffix}")
 
 
+class Conflict(Exception):
+    """Someone else has changed the same thing, so nothing was saved."""
+
+
 class StoreUnavailable(Exception):
     """The store cannot be reached or written now. Trying again later may work."""
 

@@ -1,5 +1,6 @@
 """The message for people about one earthquake."""
 
+import math
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -7,8 +8,11 @@ from itertools import groupby
 
 from shm.alerts.wording import Message, Wording, local_time
 from shm.caveats import BEYOND_THE_MODEL
+from shm.config.buildings import BuildingSettings
+from shm.history.queue import Stage, place_in_queue, stage_of
+from shm.history.standing import from_event
 from shm.i18n import Words
-from shm.results.damage import LEVELS, URGENCY, Damage, at_least, inspection_order
+from shm.results.damage import LEVELS, URGENCY, Damage, at_least
 from shm.store.entries import StoredAssessment
 from shm.store.notes import Standing
 
@@ -19,7 +23,7 @@ class _Entry:
 
     event: StoredAssessment
     standing: Standing | None
-    importance: float
+    building: BuildingSettings | None
 
     @property
     def worse(self) -> Standing | None:
@@ -47,8 +51,15 @@ class _Entry:
     @property
     def order(self) -> tuple[object, ...]:
         """As on the dashboard."""
-        own = self.standing or self.event
-        return self.cancelled, *inspection_order(own, self.event.building, self.importance)
+        own = self.standing or from_event(self.event)
+        if self.building is None:  # it has been removed since
+            return self.cancelled, math.inf, self.event.building
+        return self.cancelled, *place_in_queue(self.building, own, self.stage, own.priority)
+
+    @property
+    def stage(self) -> Stage:
+        own = self.standing or from_event(self.event)
+        return stage_of(own, own.priority, self.building.importance if self.building else 1.0)
 
 
 def digest(
@@ -62,7 +73,10 @@ def digest(
     _ = wording.words
     worst = {event.building: event for event in sorted(events, key=_rank)}
     ranked = sorted(
-        (_Entry(event, standings.get(name), wording.importance(name)) for name, event in worst.items()),
+        (
+            _Entry(event, standings.get(name), wording.settings.buildings_by_id.get(name))
+            for name, event in worst.items()
+        ),
         key=lambda e: e.order,
     )
     drill, update = events[0].drill, any(event.id not in news for event in events)
@@ -89,7 +103,9 @@ def digest(
 
     def listing(count: int) -> list[str]:
         lines = list(head)
-        for _level, alike in groupby(ranked[:count], key=lambda entry: _name(_, entry)):
+        for _level, alike in groupby(
+            ranked[:count], key=lambda entry: (_name(_, entry), entry.stage == "done")
+        ):
             group = list(alike)
             lines += ["", _heading(_, group), *(texts[entry.event.id] for entry in group)]
         lines += ["", *wording.rest(len(ranked) - count)]
@@ -106,7 +122,11 @@ def _name(_: Words, entry: _Entry) -> str:
 
 def _heading(_: Words, group: Sequence[_Entry]) -> str:
     entry, estimated = group[0], all(own.estimated for own in group)
-    return f"{_name(_, entry)}:" + ("" if entry.cancelled else f" {_.advice(entry.level, estimated)}")
+    advice = _.advice(entry.level, estimated)
+    if entry.stage == "done":
+        keep_out = {"collapse": advice, "severe": _("Keep people out.")}.get(entry.level, "")
+        advice = f"{_('Already inspected.')} {keep_out}".rstrip()
+    return f"{_name(_, entry)}:" + ("" if entry.cancelled else f" {advice}")
 
 
 def _text(wording: Wording, place: int, entry: _Entry, changed: bool) -> str:
@@ -120,6 +140,8 @@ def _text(wording: Wording, place: int, entry: _Entry, changed: bool) -> str:
             facts.append(_("this event alone: {level}", level=_.level(event.damage).lower()))
     facts += map(_.caveat, event.caveats) if event.withdrawn or event.missed else _facts(_, event)
     name = wording.name(event.building) + (f" {_('(new)')}" if changed else "")
+    if entry.building and entry.building.address:
+        name += f"\n   {wording.text(entry.building.address)}"
     return f"{place}. {name}\n   {'; '.join(facts)}\n   {wording.dashboard}/events/{event.id}"
 
 
@@ -146,7 +168,7 @@ def _facts(_: Words, event: StoredAssessment) -> list[str]:
         facts.append(_(text, level=_.level(level).lower(), chance=chance))
     if event.ground.jma_class:
         text = "JMA intensity about {value}" if estimated else "JMA intensity {value}"
-        facts.append(_(text, value=event.ground.jma_class))
+        facts.append(_(text, value=_.intensity(event.ground.jma_class)))
     elif event.ground.pga:
         facts.append(f"{event.ground.pga * 100:.0f} gal")
     return facts

@@ -103,15 +103,12 @@ class Wording:
 
     def name(self, building_id: str) -> str:
         building = self.settings.sites_by_id.get(building_id)
-        name = "".join(
-            " " if unicodedata.category(c) in _UNSEEN else c for c in (building and building.name) or ""
-        )
-        name = " ".join(name.split()) or building_id
-        return name if self.literal else name.translate(_FULL_WIDTH)
+        return self.text((building and building.name) or "") or self.text(building_id)
 
-    def importance(self, building_id: str) -> float:
-        building = self.settings.buildings_by_id.get(building_id)
-        return building.importance if building else 1.0
+    def text(self, given: str) -> str:
+        """A user's words on one line, which no service takes for markup."""
+        words = " ".join("".join(" " if unicodedata.category(c) in _UNSEEN else c for c in given).split())
+        return words if self.literal else words.translate(_FULL_WIDTH)
 
     def rest(self, count: int) -> list[str]:
         return [self.words("And {count} more.", count=count)] if count > 0 else []

@@ -8,6 +8,7 @@ from functools import cache, lru_cache
 from shm.arguments import instance, number
 from shm.assessment.directions import assess_direction
 from shm.caveats import Caveat
+from shm.display import Displayed, Table
 from shm.errors import InputError, require_range
 from shm.motion.base import usable_motions
 from shm.motion.code_spectrum import Soil
@@ -54,8 +55,8 @@ class Curve:
     onsets: tuple[Onset, ...]
 
 
-@dataclass(frozen=True)
-class Capacity:
+@dataclass(frozen=True, repr=False)
+class Capacity(Displayed):
     reached_at: dict[Damage, float | None]
     """The lowest PGV [m/s] at which either method reaches each level in either direction."""
     max_pgv: float
@@ -64,6 +65,22 @@ class Capacity:
     lower_bound: bool
     """The record has a fault, so the damage may be worse and come sooner."""
     warnings: tuple[str, ...]
+
+    def _summary(self) -> str:
+        reached = [
+            f"{level} from {100 * pgv:.0f} cm/s" for level, pgv in self.reached_at.items() if pgv is not None
+        ]
+        return ", ".join(reached) or f"no damage up to {100 * self.max_pgv:.0f} cm/s"
+
+    def _table(self) -> Table:
+        rows = [
+            (curve.name, own.damage, own.formula, own.time_history)
+            for curve in self.directions
+            for own in curve.onsets
+        ]
+        return Table(
+            ("Direction", "Level", "PGV by formula (m/s)", "By time-history (m/s)"), rows, self.warnings
+        )
 
 
 def capacity_curve(

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from shm.arguments import instance
+from shm.display import Displayed, Table
 from shm.results.assessment import Answer, Assessment, Direction
 
 AGREEMENT = 0.2  # the papers count a case as matched within ±20%
@@ -21,11 +22,27 @@ class Comparison:
     same_damage: bool | None
 
 
-@dataclass(frozen=True)
-class Validation:
+@dataclass(frozen=True, repr=False)
+class Validation(Displayed):
     id: str | None
     building: str | None
     directions: tuple[Comparison, ...]
+
+    def _summary(self) -> str:
+        ratios = ", ".join(f"{own.name} {own.ratio:.2f}" for own in self.directions if own.ratio is not None)
+        return f"time-history over formula {ratios or 'not known'}"
+
+    def _table(self) -> Table:
+        rows = [
+            (
+                own.name,
+                own.formula.displacement,
+                own.time_history and own.time_history.displacement,
+                own.ratio,
+            )
+            for own in self.directions
+        ]
+        return Table(("Direction", "Formula (m)", "Time-history (m)", "Ratio"), rows)
 
 
 def validate(assessment: Assessment) -> Validation:

@@ -6,6 +6,7 @@ from shm.store.entries import Entry, Event
 from shm.store.notes import (
     Acknowledgement,
     Arrival,
+    Assignment,
     Clearance,
     Degradation,
     Inspection,
@@ -13,6 +14,8 @@ from shm.store.notes import (
     Note,
     Period,
     PeriodTrend,
+    Photo,
+    PhotoPart,
     Reading,
     Sighting,
     Standing,
@@ -31,6 +34,9 @@ _KINDS: tuple[type[Note], ...] = (
     Arrival,
     Clearance,
     Reading,
+    Assignment,
+    Photo,
+    PhotoPart,
 )
 _ALL = 1_000_000
 

@@ -12,6 +12,7 @@ from shm.config.sensors import SensorSettings
 from shm.errors import InputError, errors_at
 from shm.formats.stations import VS30_LIMITS
 from shm.results.damage import DamageScale
+from shm.structures.era import chance_of_ductility
 from shm.structures.parameters import Form
 from shm.structures.protocol import Building
 from shm.structures.registry import (
@@ -94,7 +95,12 @@ class BuildingSettings(_Described):
             return make_building(self.structure, values)
         return _shared_model(self.structure, tuple(values.items()))
 
-    @property
+    @cached_property
+    def predates_modern_code(self) -> bool:
+        dated: Any = self.model
+        return getattr(dated, "year", None) is not None and chance_of_ductility(dated) < 0.5
+
+    @cached_property
     def place(self) -> tuple[float | None, float | None, float | None]:
         return self.latitude, self.longitude, self.vs30
 

@@ -14,6 +14,7 @@ from shm.config.mistakes import describe
 from shm.config.settings import Settings
 from shm.config.stations import read_station_list
 from shm.errors import InputError, errors_at
+from shm.formats.pmtiles import holds_images
 
 
 def load_settings(path: str | os.PathLike[str]) -> Settings:
@@ -32,6 +33,11 @@ def load_with_warnings(path: str | os.PathLike[str]) -> tuple[Settings, list[str
     files = {key: _beside(file, value) for key, value in settings.mqtt if isinstance(value, Path)}
     mqtt = settings.mqtt.model_copy(update=files)
     settings = settings.changed(data_dir=_beside(file, settings.data_dir), mqtt=mqtt)
+    if settings.map.pmtiles:
+        streets = _beside(file, settings.map.pmtiles)
+        with errors_at(f"{file}: map.pmtiles"):
+            holds_images(streets)
+        settings = settings.changed(map=settings.map.model_copy(update={"pmtiles": streets}))
     warnings: list[str] = []
     if settings.stations_csv:
         sheet = _beside(file, settings.stations_csv)

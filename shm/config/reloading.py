@@ -14,6 +14,7 @@ _LIVE = {
     "country",
     "default_sensors",
     "http.public_url",
+    "map",
     "retention.journal_hours",
     "retention.journal_megabytes",
     "retention.summary_days",

@@ -152,11 +152,35 @@ class ShakeMapSettings(Section):
         return _checked_url(url, "http", "https")
 
 
+class MapSettings(Section):
+    pmtiles: Path | None = Field(default=None, strict=False)
+    """A file of streets, which shm serves itself."""
+    tiles: str | None = None
+    """Or the address of image tiles, which each browser fetches."""
+    attribution: str = Field(default="", max_length=300)
+
+    @field_validator("tiles")
+    @classmethod
+    def _url(cls, url: str) -> str:
+        if not re.fullmatch(r"https?://[A-Za-z0-9.-]+(:\d+)?/\S*", url) or {"z", "x", "y"} != set(
+            re.findall(r"\{-?(.*?)\}", url)
+        ):
+            raise InputError("write it like https://tiles.example.org/{z}/{x}/{y}.png")
+        return url
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.pmtiles and self.tiles:
+            raise InputError("give pmtiles or tiles, not both")
+        return self
+
+
 class Settings(Section):
     data_dir: Path = Field(default=Path("data"), strict=False)
     mqtt: MqttSettings = MqttSettings()
     influxdb: InfluxSettings | None = None
     http: HttpSettings = HttpSettings()
+    map: MapSettings = MapSettings()
     trigger: TriggerSettings = TriggerSettings()
     ambient: AmbientSettings = AmbientSettings()
     retention: RetentionSettings = RetentionSettings()

@@ -2,7 +2,8 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import cast
@@ -13,21 +14,22 @@ from shm.caveats import caveat
 from shm.config.buildings import BuildingSettings
 from shm.config.settings import Settings
 from shm.history.degradation import degradation_note
+from shm.history.fieldwork import Previous, add_inspection
 from shm.history.identity import Identity
-from shm.history.inspections import clearance_of, cleared_by, next_mark, uncovered
+from shm.history.inspections import clearance_of, next_mark, uncovered
 from shm.history.learning import lesson_note
 from shm.history.outcomes import no_lower, unassessed, without_verdict
-from shm.history.period_trend import event_points, trend_after_inspection, with_trend
+from shm.history.period_trend import event_points, with_trend
 from shm.history.readings import peaks_of, reading_of
 from shm.history.retained import retained_after
 from shm.history.sightings import sighting_of
-from shm.history.standing import restated, standing_after, standing_of
+from shm.history.standing import standing_after, standing_of
 from shm.motion.record import Array, Record
 from shm.results.assessment import Assessment
 from shm.results.damage import URGENCY
 from shm.store.entries import Entry, Event, StoredAssessment, is_listed
 from shm.store.notes import Arrival, Inspection, Note, Period, Reading, Sighting, Standing
-from shm.store.protocol import latest_note
+from shm.store.protocol import Store
 from shm.store.sqlite.deliveries import Parcel
 from shm.store.sqlite.outbox import Outgoing
 from shm.store.sqlite.store import SqliteStore
@@ -157,16 +159,20 @@ class Recorder:
             with self._lock:
                 self._write(list(filter(None, (self._estimate(*each, dated) for each in batch.values()))))
 
-    def inspection(self, inspection: Inspection, *, dated: bool = True) -> None:
+    def inspection(
+        self, inspection: Inspection, *, dated: bool = True, previous: Previous = None
+    ) -> Inspection:
         """Unless it is ``dated``, it was made just now, and covers every event that has ended."""
+        building = self._settings.buildings_by_id.get(inspection.building)
+        base = {sensor.id for sensor in building.sensors if sensor.floor == 0} if building else set()
         with self._lock:
-            store, name = self._store, inspection.building
-            building = self._settings.buildings_by_id.get(name)
-            base = {sensor.id for sensor in building.sensors if sensor.floor == 0} if building else set()
-            notes: list[Note] = [inspection, *trend_after_inspection(store, inspection)]
-            if cleared := cleared_by(store, inspection, dated, base):
-                notes += [cleared[0], *restated(latest_note(store, Standing, name), name, *cleared)]
-            store.write(notes)
+            return add_inspection(self._store, inspection, dated, base, previous)
+
+    @contextmanager
+    def alone(self) -> Iterator[Store]:
+        """The store, which nothing else in this process changes meanwhile."""
+        with self._lock:
+            yield self._store
 
     def note(self, *notes: Note) -> None:
         with self._lock:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from operator import attrgetter
 
+from shm.history.identity import MISSED
 from shm.results.damage import URGENCY, Damage
 from shm.store.entries import Page, StoredAssessment, T
 from shm.store.notes import Seen, Sighting
@@ -68,6 +69,13 @@ def sightings_in(store: Store, events: list[StoredAssessment]) -> dict[str, Sigh
         (_BEST_FIRST.index(s.seen), s.time, s.building, s) for s in found if s.seen and not s.free_field
     )
     return {sighting.building: sighting for *_, sighting in ranked}
+
+
+def with_misses(
+    store: Store, events: list[StoredAssessment], sightings: dict[str, Sighting]
+) -> list[StoredAssessment]:
+    missed = (store.event(s.event) for s in sightings.values() if s.event and s.event.endswith(MISSED))
+    return [*events, *(event for event in missed if event and not event.withdrawn)]
 
 
 def summarise(events: list[StoredAssessment], sightings: dict[str, Sighting]) -> Earthquake:

@@ -84,4 +84,6 @@ def cleared_by(
 
     left = [event for event in events if not covers(event)]
     unseen = tuple(event.id for event in left)
-    return Clearance(building, next_mark(store, building), time, inspection.damage, unseen), left
+    return Clearance(
+        building, next_mark(store, building), time, inspection.damage, unseen, inspection.placard
+    ), left

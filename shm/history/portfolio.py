@@ -1,32 +1,45 @@
 """Every building, ranked for inspection."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any, Literal
+from itertools import compress
+from operator import itemgetter
+from typing import Literal, get_args
 
 from shm.config.buildings import BuildingSettings
 from shm.config.settings import Settings
-from shm.history.cover import beyond_reach
+from shm.history.cover import Cover, Reports, Watch, cover_of, is_monitored, sensor_reports, watch_of
+from shm.history.fieldwork import team_of
 from shm.history.period_trend import trend_caveats
-from shm.history.standing import all_standings, from_event, is_unseen
+from shm.history.queue import Stage, finding_of, has_returned, place_in_queue, stage_of
+from shm.history.standing import all_standings, from_event, is_unseen, standing_of
 from shm.results.assessment import Probabilities
-from shm.results.damage import URGENCY, Damage, inspection_order
-from shm.store.entries import NO_SENSOR, SensorHealth, StoredAssessment
-from shm.store.notes import Acknowledgement, PeriodTrend, Standing
-from shm.store.protocol import Store
+from shm.results.damage import URGENCY, Damage
+from shm.store.entries import StoredAssessment
+from shm.store.notes import Acknowledgement, Assignment, N, PeriodTrend, Placard, Standing
+from shm.store.protocol import Store, latest_note
 
 Shown = Damage | Literal["no_data", "no_event"]
-Watch = Literal["online", "faulty", "blind", "none"]
-Cover = Literal["absent", "down"]
-"""No sensor is configured within reach, or none of them works."""
-Reports = Mapping[tuple[str, str], SensorHealth]
+Reason = Literal[
+    "returned",
+    "disputed",
+    "missed",
+    "unmonitored",
+    "sensor_down",
+    "uncovered",
+    "period",
+    "sensor_fault",
+    "important",
+    "soft_storey",
+    "old_code",
+]
 
 _BLIND_PRIORITY = 1.25  # above slight, and below a building that is known to have shaken
-_BLINDING = {"no_horizontal", "flat", "wrong_unit"}
+_REASONS: tuple[Reason, ...] = get_args(Reason)
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Entry:
     """A building's standing, as far as its sensors let it be trusted."""
 
@@ -69,95 +82,95 @@ class Entry:
     structure: str | None = None
     year: int | None = None
     storeys: int | None = None
+    stage: Stage = "not_needed"
+    team: str | None = None
+    finding: Damage | None = None
+    """Of its last inspection, as ``placard`` is."""
+    placard: Placard | None = None
+    reasons: tuple[Reason, ...] = ()
+    """What is unusual about it, the weightiest first."""
 
     @property
     def title(self) -> str:
         return self.name or self.id
 
-    @property
-    def terms(self) -> str:
-        """What a search looks through."""
-        return " ".join([self.id, self.name or "", self.address or "", self.use or "", *self.groups])
 
-    @property
-    def kinds(self) -> str:
-        """The filters that it passes."""
-        passed = {
-            "urgent": self.level not in ("none", "slight", "no_event"),
-            "open": self.acknowledged is False,
-            "faulty": self.watch not in ("online", "none"),
-        }
-        return " ".join([*(kind for kind in passed if passed[kind]), *(f"group:{g}" for g in self.groups)])
+@dataclass(frozen=True)
+class Known:
+    """What the store holds of some buildings, each by its id."""
+
+    standings: Mapping[str, Standing]
+    reports: Reports
+    cover: Mapping[str, Cover] = field(default_factory=dict)
+    seen: Mapping[str, Acknowledgement] = field(default_factory=dict)
+    trends: Mapping[str, PeriodTrend] = field(default_factory=dict)
+    assignments: Mapping[str, Assignment] = field(default_factory=dict)
+    past: bool = False
+    """The levels are those of events, whatever has become of the sensors since."""
+
+
+def known_of_all(settings: Settings, store: Store) -> Known:
+    reports = sensor_reports(store)
+    notes = (
+        store.latest_notes(Acknowledgement),
+        store.latest_notes(PeriodTrend),
+        store.latest_notes(Assignment),
+    )
+    return Known(all_standings(store), reports, cover_of(settings, settings.buildings, reports), *notes)
+
+
+def known_of(settings: Settings, store: Store, building: BuildingSettings) -> Known:
+    def own(kind: type[N]) -> dict[str, N]:
+        return {building.id: note} if (note := latest_note(store, kind, building.id)) else {}
+
+    standing, reports = standing_of(store, building.id), sensor_reports(store)
+    notes = own(Acknowledgement), own(PeriodTrend), own(Assignment)
+    return Known(
+        {building.id: standing} if standing else {}, reports, cover_of(settings, [building], reports), *notes
+    )
 
 
 def ranked(settings: Settings, store: Store, drills: bool = False) -> list[Entry]:
-    """The most urgent first. With ``drills``, each building's latest drill stands in for its standing."""
-    reports = sensor_reports(store)
-    cover = cover_of(settings, settings.buildings, reports)
-    if drills:
-        standings = {name: from_event(event) for name, event in store.latest_events(drill=True).items()}
-        return _in_order(
-            [entry(settings, b, standings.get(b.id), reports, cover) for b in settings.buildings]
-        )
-    standings, trends = all_standings(store), store.latest_notes(PeriodTrend)
-    seen = store.latest_notes(Acknowledgement)
-    return _in_order(
-        [
-            entry(settings, b, standings.get(b.id), reports, cover, seen.get(b.id), trends.get(b.id))
-            for b in settings.buildings
-        ]
-    )
+    """The first to inspect first. With ``drills``, each one's latest drill stands in for its standing."""
+    if not drills:
+        return _in_order(settings, settings.buildings, known_of_all(settings, store))
+    standings = {name: from_event(event) for name, event in store.latest_events(drill=True).items()}
+    return _in_order(settings, settings.buildings, Known(standings, sensor_reports(store), past=True))
 
 
 def of_events(settings: Settings, store: Store, events: list[StoredAssessment]) -> list[Entry]:
     """The configured buildings that had these events, each at its worst."""
-    reports = sensor_reports(store)
     worst = {
-        event.building: event for event in sorted(events, key=lambda e: (URGENCY.index(e.damage), e.priority))
+        e.building: from_event(e) for e in sorted(events, key=lambda e: (URGENCY.index(e.damage), e.priority))
     }
-    known = (b for b in settings.buildings if b.id in worst)
-    return _in_order([entry(settings, b, from_event(worst[b.id]), reports, {}, past=True) for b in known])
+    shaken = (building for building in settings.buildings if building.id in worst)
+    return _in_order(settings, shaken, Known(worst, sensor_reports(store), past=True))
 
 
-def cover_of(settings: Settings, buildings: Sequence[BuildingSettings], reports: Reports) -> dict[str, Cover]:
-    """Of those that have no sensor, the ones whose next earthquake could not be estimated."""
-    bare = [building for building in buildings if not building.sensors]
-    if settings.shakemap:
-        return {building.id: "absent" for building in bare if None in building.place[:2]}
-    unwatched = beyond_reach(
-        bare, [site for site in settings.sensed if bare and _watch(site, reports)[0] != "blind"]
-    )
-    absent = beyond_reach([building for building in bare if building.id in unwatched], settings.sensed)
-    return {name: "absent" if name in absent else "down" for name in unwatched}
+def entry(settings: Settings, building: BuildingSettings, known: Known) -> Entry:
+    return _placed(settings, building, known)[1]
 
 
-def sensor_reports(store: Store) -> Reports:
-    return {(health.building, health.sensor): health for health in store.sensor_health()}
+def _in_order(settings: Settings, buildings: Iterable[BuildingSettings], known: Known) -> list[Entry]:
+    return [own for _, own in sorted((_placed(settings, b, known) for b in buildings), key=itemgetter(0))]
 
 
-def entry(
-    settings: Settings,
-    building: BuildingSettings,
-    standing: Standing | None,
-    reports: Reports,
-    cover: Mapping[str, Cover],
-    seen: Acknowledgement | None = None,
-    trend: PeriodTrend | None = None,
-    *,
-    past: bool = False,
-) -> Entry:
-    """With ``past``, the level is the event's own, whatever has become of the sensors since."""
-    watch, working = _watch(building, reports)
+def _placed(settings: Settings, building: BuildingSettings, known: Known) -> tuple[tuple[object, ...], Entry]:
+    name, model = building.id, building.model
+    standing, lacking, trend = known.standings.get(name), known.cover.get(name), known.trends.get(name)
+    (watch, working), monitored = watch_of(building, known.reports), is_monitored(building, known.reports)
     level: Shown = standing.damage if standing else "no_event"
     priority = standing.priority if standing else 0.0
-    urgent = standing is not None and URGENCY.index(standing.damage) >= URGENCY.index("unknown")
-    missed = standing is not None and standing.missed
-    monitored, lacking = is_monitored(building, reports), cover.get(building.id)
+    urgent = standing is not None and standing.damage not in ("none", "slight")
     blind = watch == "blind" or not monitored or lacking == "down" or (lacking == "absent" and not standing)
-    if (standing and is_unseen(standing)) or (blind and not urgent and not past):
+    if (standing and is_unseen(standing)) or (blind and not urgent and not (known.past and standing)):
         level, priority = "no_data", max(priority, _BLIND_PRIORITY)
-    return Entry(
-        building.id,
+    stage, team = (
+        stage_of(standing, priority, building.importance, level == "no_data"),
+        team_of(known.assignments.get(name), standing),
+    )
+    own = Entry(
+        name,
         building.name,
         building.groups,
         building.latitude,
@@ -167,63 +180,40 @@ def entry(
         watch,
         working,
         len(building.sensors),
-        period_warning=bool(trend and trend_caveats(trend, building.model, settings.ambient.lengthening)),
-        missed=missed,
+        period_warning=bool(trend and trend_caveats(trend, model, settings.ambient.lengthening)),
         monitored=monitored,
         covered=lacking is None,
         address=building.address,
         use=building.use,
         importance=building.importance,
         structure=building.structure,
-        year=getattr(building.model, "year", None),
-        storeys=building.model.storeys,
-        **_of_standing(standing, seen, urgent),
+        year=getattr(model, "year", None),
+        storeys=model.storeys,
+        stage="assigned" if team else stage,
+        team=team,
     )
-
-
-def is_monitored(building: BuildingSettings, reports: Reports) -> bool:
-    found = (reports.get((building.id, name)) for name in [s.id for s in building.sensors] or [NO_SENSOR])
-    return not all(health and health.state == "unmonitored" for health in found)
-
-
-def _of_standing(standing: Standing | None, seen: Acknowledgement | None, urgent: bool) -> dict[str, Any]:
-    if standing is None:
-        return {}
-    known = (
-        seen and seen.event == standing.event and URGENCY.index(seen.damage) >= URGENCY.index(standing.damage)
+    if standing:
+        _add_standing(own, standing, known.seen.get(name), urgent)
+    holds = (
+        *((has_returned(standing), standing.disputed) if standing else (False, False)),
+        *(own.missed, not monitored, monitored and watch == "blind", lacking and level == "no_data"),
+        *(own.period_warning, watch == "faulty", building.importance > 1),
+        *(getattr(model, "soft_storey", None), building.predates_modern_code),
     )
-    shared = (
-        "damage",
-        "probabilities",
-        "lower_bound",
-        "provisional",
-        "event",
-        "started",
-        "jma_class",
-        "inspected",
+    own.reasons = tuple(compress(_REASONS, holds))
+    return place_in_queue(building, standing, stage, priority), own
+
+
+def _add_standing(own: Entry, standing: Standing, seen: Acknowledgement | None, urgent: bool) -> None:
+    own.damage, own.probabilities, own.lower_bound = (
+        standing.damage,
+        standing.probabilities,
+        standing.lower_bound,
     )
-    return {name: getattr(standing, name) for name in shared} | {
-        "basis": "estimated" if standing.estimated else None,
-        "acknowledged": bool(known) if urgent and standing.event else None,
-        "acknowledged_by": seen.by if seen and known else None,
-    }
-
-
-def _watch(building: BuildingSettings, reports: Reports) -> tuple[Watch, int]:
-    if not building.sensors:
-        return "none", 0
-    working, base, perfect = 0, False, True
-    for sensor in building.sensors:
-        health = reports.get((building.id, sensor.id))
-        resting = (
-            health is not None and sensor.triggered and health.state == "waiting" and health.last_message
-        )
-        heard = health is not None and (health.state in ("online", "noisy") or bool(resting))
-        works = heard and health is not None and _BLINDING.isdisjoint(health.faults)
-        working, base = working + works, base or (works and sensor.floor == 0)
-        perfect = perfect and works and health is not None and not health.faults and health.state != "noisy"
-    return "online" if perfect else "faulty" if base else "blind", working
-
-
-def _in_order(entries: list[Entry]) -> list[Entry]:
-    return sorted(entries, key=lambda e: inspection_order(e, e.id, e.importance))
+    own.event, own.started, own.jma_class = standing.event, standing.started, standing.jma_class
+    own.provisional, own.missed = standing.provisional, standing.missed
+    own.basis = "estimated" if standing.estimated else None
+    own.inspected, own.finding, own.placard = standing.inspected, finding_of(standing), standing.placard
+    if seen and seen.event == standing.event and URGENCY.index(seen.damage) >= URGENCY.index(standing.damage):
+        own.acknowledged_by = seen.by
+    own.acknowledged = own.acknowledged_by is not None if urgent and standing.event else None

@@ -36,7 +36,10 @@ def standing_after(
     ``before`` is its stored assessment. ``news`` means that it has just arrived, so no inspection covers it.
     """
     old = latest_note(store, Standing, event.building)
-    if old and not old.vacant and news and not _retracts(event, before):
+    complete = (
+        old and not old.vacant and (old.finding or not old.inspected)
+    )  # the first release kept no finding
+    if old and complete and news and not _retracts(event, before):
         own = from_event(event, old.inspected)
         return _replacing(old, _worse(own, old) if old.event == event.id else _worse(old, own))
     clearance = clearance_of(store, event.building)
@@ -55,8 +58,10 @@ def restated(
     candidates = [from_event(event, inspected) for event in counted]
     if clearance:
         priority = ranges.priority(clearance.damage, None)
+        found = Standing(building, clearance.time, clearance.damage, priority, inspected=inspected)
         candidates.insert(
-            0, Standing(building, clearance.time, clearance.damage, priority, inspected=inspected)
+            0,
+            replace(found, finding=clearance.damage, placard=clearance.placard, disputed=clearance.disputed),
         )
     if not candidates:
         return _replacing(old, Standing(building, old.time, "unknown", 0.0, vacant=True)) if old else []
@@ -78,6 +83,7 @@ def from_event(event: StoredAssessment, inspected: datetime | None = None) -> St
         jma_class=event.ground.jma_class,
         missed=event.missed,
         estimated=event.basis == "estimated",
+        later=event.damage if inspected else None,
     )
 
 
@@ -87,8 +93,13 @@ def _worse(first: Standing, second: Standing) -> Standing:
     missed, probabilities = first.missed or second.missed, worse.probabilities
     if first.probabilities and second.probabilities:
         probabilities = ranges.worst_of([first.probabilities, second.probabilities])
+    inspected = first if first.finding else second
     return replace(
         worse,
+        finding=inspected.finding,
+        placard=inspected.placard,
+        disputed=inspected.disputed,
+        later=max(filter(None, (first.later, second.later)), key=URGENCY.index, default=None),
         priority=max(first.priority, second.priority),
         probabilities=probabilities,
         lower_bound=first.lower_bound or second.lower_bound,

@@ -35,6 +35,26 @@ _ADVICE_ON_ESTIMATES = {
     "severe": "Heavy damage is possible. Keep people out until someone has looked.",
     "collapse": "Buildings like it can collapse in such shaking. Find out at once whether it stands.",
 }
+_PLACARDS = {"inspected": "Inspected (green)", "restricted": "Restricted (yellow)", "unsafe": "Unsafe (red)"}
+_STAGES = {
+    "to_inspect": "To inspect",
+    "assigned": "Assigned",
+    "not_needed": "No visit needed",
+    "done": "Done",
+}
+_REASONS = {
+    "returned": "Shaken again since its inspection",
+    "disputed": "Two findings differ",
+    "missed": "Missed the earthquake",
+    "unmonitored": "Unmonitored",
+    "sensor_down": "Base sensor down",
+    "uncovered": "No working sensor within reach",
+    "period": "Period warning",
+    "sensor_fault": "Sensor fault",
+    "important": "Priority building",
+    "soft_storey": "Soft storey",
+    "old_code": "Old code",
+}
 
 
 @cache
@@ -59,6 +79,28 @@ class Words:
     def advice(self, damage: str, estimated: object = False) -> str:
         """What to do about a building at this level."""
         return self((_ADVICE | _ADVICE_ON_ESTIMATES if estimated else _ADVICE)[damage])
+
+    def placard(self, placard: str) -> str:
+        return self(_PLACARDS[placard])
+
+    def stage(self, stage: str) -> str:
+        return self(_STAGES[stage])
+
+    def reason(self, reason: str) -> str:
+        return self(_REASONS[reason])
+
+    def intensity(self, jma_class: str) -> str:
+        return jma_class.replace("-", "弱").replace("+", "強") if self.language == "ja" else jma_class
+
+    @property
+    def ground_floor(self) -> int:
+        return int(self.language == "ja")
+
+    def floor(self, floor: int, storeys: int | None = None) -> str:
+        """shm counts the ground as 0, and Japan as 1."""
+        if floor == storeys:
+            return self("Roof")
+        return f"{floor + 1}階" if self.language == "ja" else f"Floor {floor}" if floor else "Ground"
 
     def caveat(self, caveat: Caveat) -> str:
         """Values are stored in English, so those that are words are translated too. Names never are."""

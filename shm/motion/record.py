@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from shm.arguments import check_fields, flag, instance, is_list, number, optional, text, wrong_type
 from shm.caveats import Caveat
+from shm.display import Displayed, Table
 from shm.errors import InputError, require_range
 
 Array = NDArray[np.float64]
@@ -67,8 +68,8 @@ class Component:
         return f"{self.sensor}/{self.name}" if self.sensor else self.name
 
 
-@dataclass(frozen=True, eq=False)
-class Record:
+@dataclass(frozen=True, eq=False, repr=False)
+class Record(Displayed):
     """The channels of one spell of shaking, with the faults noticed while gathering them."""
 
     components: tuple[Component, ...]
@@ -109,6 +110,28 @@ class Record:
         others = (c for c in channels if c not in named.values())
         placed = {name: named.get(name) or next(others, None) for name in DIRECTIONS}
         return {name: c for name, c in placed.items() if c is not None}
+
+    def _summary(self) -> str:
+        seconds = max((own.duration for own in self.components), default=0.0)
+        return f"{', '.join(own.label for own in self.components)}; {seconds:.0f} s"
+
+    def _table(self) -> Table:
+        rows = [
+            (
+                own.label,
+                own.floor,
+                "vertical" if own.vertical else "horizontal",
+                own.dt,
+                own.duration,
+                float(np.ptp(np.nan_to_num(own.acceleration))),
+            )
+            for own in self.components
+        ]
+        return Table(
+            ("Channel", "Floor", "Axis", "Step (s)", "Length (s)", "Range (m/s²)"),
+            rows,
+            map(str, self.caveats),
+        )
 
 
 def channel_list(channels: Sequence[tuple[int, str]]) -> str:

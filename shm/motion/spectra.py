@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from shm.arguments import array, instance, number
+from shm.display import Displayed, Table
 from shm.errors import InputError, require_range
 from shm.motion.conditioning import condition
 from shm.motion.oscillators import OscillatorBank
@@ -21,8 +22,8 @@ _STEPS_PER_PERIOD = 10
 _MOST_SUBSTEPS = 64
 
 
-@dataclass(frozen=True, eq=False)
-class Spectrum:
+@dataclass(frozen=True, eq=False, repr=False)
+class Spectrum(Displayed):
     """Peak responses at ``periods`` [s]: relative ``sd`` [m] and ``sv`` [m/s], absolute ``sa`` [m/s²]."""
 
     periods: Array
@@ -35,6 +36,17 @@ class Spectrum:
     def psa(self) -> Array:
         """Pseudo-acceleration ω²·Sd [m/s²]."""
         return (2 * np.pi / self.periods) ** 2 * self.sd
+
+    def _summary(self) -> str:
+        peak = int(self.psa.argmax())
+        largest = f"largest pSa {self.psa[peak]:.3g} m/s² at {self.periods[peak]:.3g} s"
+        return f"{self.periods.size} periods at {self.damping:.0%}, {largest}"
+
+    def _table(self) -> Table:
+        rows = np.column_stack([self.periods, self.sd, self.sv, self.sa, self.psa])[
+            :: -(-self.periods.size // 25)
+        ]
+        return Table(("Period (s)", "Sd (m)", "Sv (m/s)", "Sa (m/s²)", "pSa (m/s²)"), rows.tolist())
 
 
 def response_spectrum(

@@ -11,9 +11,11 @@ import msgspec
 import numpy as np
 
 from shm.caveats import Caveat
+from shm.display import Displayed, Table
 from shm.errors import InputError
-from shm.results.damage import Damage, DamageScale
+from shm.results.damage import Damage, DamageScale, drift_text
 from shm.results.learning import Learnt
+from shm.results.warnings import merged
 
 Status = Literal["provisional", "final"]
 Basis = Literal["formula", "time_history", "measured", "estimated"]
@@ -171,8 +173,8 @@ def answers_of(direction: Direction) -> list[tuple[Method, Answer | Measured]]:
     return [(basis, answer) for basis in get_args(Method) if (answer := getattr(direction, basis))]
 
 
-@dataclass(frozen=True, kw_only=True)
-class Assessment:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Assessment(Displayed):
     """The verdict on one spell of shaking at one building: an inspection priority, not a clearance."""
 
     id: str | None = None
@@ -214,6 +216,40 @@ class Assessment:
     @classmethod
     def from_json(cls, text: str | bytes) -> "Assessment":
         return msgspec.json.decode(text, type=cls)
+
+    def _summary(self) -> str:
+        drifts = [own.range.drift.median for own in self.directions if own.range]
+        facts = [
+            self.building,
+            self.damage + " (a lower bound)" * self.lower_bound,
+            self.basis and f"basis {self.basis}",
+            drifts and f"drift {drift_text(max(drifts))}",
+            self.ground.pgv and f"PGV {100 * self.ground.pgv:.0f} cm/s",
+            self.status == "provisional" and "provisional",
+            self.drill and "a drill",
+            self.warnings and f"{len(self.warnings)} warning(s)",
+        ]
+        return ", ".join(str(fact) for fact in facts if fact)
+
+    def _table(self) -> Table:
+        rows: list[tuple[object, ...]] = []
+        for own in self.directions:
+            rows += [
+                (own.name, method.replace("_", "-"), drift_text(it.drift), it.damage)
+                for method, it in answers_of(own)
+            ]
+            if drift := own.range and own.range.drift:
+                rows.append(
+                    (
+                        own.name,
+                        "worst storey, 90% range",
+                        f"{drift_text(drift.low)} to {drift_text(drift.high)}",
+                        None,
+                    )
+                )
+        chances = ", ".join(f"{level} {share:.0%}" for level, share in (self.probabilities or {}).items())
+        notes = [f"Chances: {chances}."] * bool(chances) + list(map(str, merged(self.caveats)))
+        return Table(("Direction", "Method", "Drift", "Level"), rows, notes)
 
 
 def _from_numpy(value: object) -> object:

@@ -1,12 +1,14 @@
 """The estimates of one earthquake for many buildings."""
 
+from collections import Counter
 from dataclasses import dataclass
 from typing import Literal
 
 import msgspec
 
+from shm.display import Displayed, Table
 from shm.results.assessment import Probabilities, Shaking
-from shm.results.damage import Damage
+from shm.results.damage import URGENCY, Damage
 
 
 @dataclass(frozen=True)
@@ -32,8 +34,8 @@ class BuildingEstimate:
     importance: float
 
 
-@dataclass(frozen=True)
-class CityEstimate:
+@dataclass(frozen=True, repr=False)
+class CityEstimate(Displayed):
     items: list[BuildingEstimate]
     """The first to inspect first."""
     warnings: list[str]
@@ -42,3 +44,14 @@ class CityEstimate:
 
     def to_json(self) -> str:
         return msgspec.json.encode(self).decode()
+
+    def _summary(self) -> str:
+        counts = Counter(item.damage for item in self.items)
+        return ", ".join(f"{level} {counts[level]}" for level in reversed(URGENCY) if counts[level])
+
+    def _table(self) -> Table:
+        rows = [
+            (rank, own.id, own.name, own.structure, own.year, own.damage, own.priority)
+            for rank, own in enumerate(self.items, 1)
+        ]
+        return Table(("Rank", "Id", "Name", "Structure", "Year", "Estimate", "Priority"), rows, self.warnings)

@@ -24,6 +24,10 @@ class Note:
 N = TypeVar("N", bound=Note)
 
 
+Placard = Literal["inspected", "restricted", "unsafe"]
+"""As in ATC-20, and 調査済, 要注意 and 危険 in Japan's rapid inspection."""
+
+
 @dataclass(frozen=True)
 class Standing(Note):
     """The worst that real events have done since the last inspection, or else what that inspection found."""
@@ -45,6 +49,12 @@ class Standing(Note):
     """Its only events were withdrawn, so the building has no standing level. The API shows this as null."""
     estimated: bool = False
     """The event that set it is an estimate."""
+    finding: Damage | None = None
+    """What the inspection found. ``placard`` and ``disputed`` are its too."""
+    placard: Placard | None = None
+    disputed: bool = False
+    later: Damage | None = None
+    """The worst of the events that the inspection does not cover."""
 
     KIND = "standing"
 
@@ -163,6 +173,9 @@ class Clearance(Note):
     inspected: datetime
     damage: Damage
     unseen: tuple[str, ...] = ()
+    placard: Placard | None = None
+    disputed: bool = False
+    """Two inspectors found otherwise, neither knowing of the other, and this holds the worse of each."""
 
     KIND = "clearance"
 
@@ -186,8 +199,45 @@ class Inspection(Note):
     inspector: str
     damage: Damage
     notes: str = ""
+    placard: Placard | None = None
+    photos: tuple[str, ...] = ()
+    """The ids of its photographs."""
+    key: str | None = None
+    """The sender's own name for it, by which a repeat is known."""
+    event: str | None = None
+    """The event that had set the standing level."""
 
     KIND = "inspection"
+
+
+@dataclass(frozen=True)
+class Photo(Note):
+    """A photograph, as a JPEG file in the ``parts`` that follow ``time`` at a microsecond each."""
+
+    id: str
+    name: str
+    parts: int
+
+    KIND = "photo"
+
+
+@dataclass(frozen=True)
+class PhotoPart(Note):
+    data: bytes
+
+    KIND = "photo_part"
+
+
+@dataclass(frozen=True)
+class Assignment(Note):
+    """A team is to inspect the building, or with None, no longer."""
+
+    team: str | None
+    by: str = ""
+    inspected: datetime | None = None
+    """The building's last inspection then. The next one ends the assignment."""
+
+    KIND = "assignment"
 
 
 @dataclass(frozen=True)

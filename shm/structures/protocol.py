@@ -122,6 +122,7 @@ class Structure(ABC, Generic[B]):
     name: ClassVar[str]
     """The value of ``structure`` in shm.toml."""
     title: ClassVar[str]
+    short_title: ClassVar[str] = ""
     kind: ClassVar[type[Any]]
     """The dataclass of its buildings."""
     parameters: ClassVar[Sequence[Parameter]]

@@ -14,6 +14,7 @@ import numpy as np
 
 from shm.arguments import array, flag, instance, number
 from shm.compiled import inlined, vector_kernel
+from shm.display import Displayed, Table
 from shm.errors import InputError, require_range
 from shm.motion.conditioning import condition
 from shm.motion.record import Array, Component
@@ -48,8 +49,8 @@ class FloorHistories:
     """Absolute [m/s²]."""
 
 
-@dataclass(frozen=True, eq=False)
-class StoreyResponse:
+@dataclass(frozen=True, eq=False, repr=False)
+class StoreyResponse(Displayed):
     drifts: Array
     """Each storey's peak drift ratio under this motion."""
     ductilities: Array
@@ -58,6 +59,13 @@ class StoreyResponse:
     excursions: Array
     """Each storey's largest drift ratios so far, past motions included: (positive, negative) magnitudes."""
     histories: FloorHistories | None = None
+
+    def _summary(self) -> str:
+        return f"largest drift {self.drifts.max():.3g} in storey {self.drifts.argmax() + 1}"
+
+    def _table(self) -> Table:
+        rows = enumerate(zip(self.drifts.tolist(), self.ductilities.tolist(), strict=True), 1)
+        return Table(("Storey", "Drift", "Ductility"), [(storey, *own) for storey, own in rows])
 
 
 def storey_response(

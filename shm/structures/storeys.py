@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from shm.arguments import array, check_fields, instance, number
+from shm.display import Displayed, Table
 from shm.errors import InputError, require_range
 from shm.motion.record import Array
 
@@ -55,8 +56,8 @@ class ShearBuilding:
         return self.yield_displacements / self.heights
 
 
-@dataclass(frozen=True, eq=False)
-class Modes:
+@dataclass(frozen=True, eq=False, repr=False)
+class Modes(Displayed):
     """The modes before cracking, longest period first."""
 
     periods: Array
@@ -77,6 +78,15 @@ class Modes:
     def participation_functions(self) -> Array:
         """β·shape: each floor's displacement for a unit displacement of the mode's oscillator."""
         return self.participation[:, None] * self.shapes
+
+    def _summary(self) -> str:
+        return f"{self.periods.size} modes, the first at {self.periods[0]:.3g} s"
+
+    def _table(self) -> Table:
+        rows = enumerate(np.column_stack([self.periods, self.yield_periods, self.mass_ratios]).tolist(), 1)
+        return Table(
+            ("Mode", "Period (s)", "At yield (s)", "Mass ratio"), [(mode, *own) for mode, own in rows]
+        )
 
 
 def require_shear_building(building: object) -> None:

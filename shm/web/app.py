@@ -23,16 +23,21 @@ from shm.web.api.deliveries import delivery_routes
 from shm.web.api.events import event_routes
 from shm.web.api.exports import export_routes
 from shm.web.api.overview import overview_routes
+from shm.web.api.photos import photo_routes
 from shm.web.api.shakemaps import shakemap_routes
+from shm.web.api.teams import team_routes
 from shm.web.api.uploads import upload_routes
 from shm.web.cap.feed import feed_routes
 from shm.web.pages.building import building_pages
+from shm.web.pages.changes import Sent
 from shm.web.pages.event import event_pages
+from shm.web.pages.map import map_pages
 from shm.web.pages.overview import overview_pages
 from shm.web.pages.sign_in import sign_in_pages
+from shm.web.pages.teams import team_pages
 from shm.web.responses import Json, handle_errors
 
-PAGES = (overview_pages, building_pages, event_pages)
+PAGES = (overview_pages, building_pages, event_pages, team_pages, map_pages)
 _API = "/api/v1"
 
 
@@ -74,6 +79,8 @@ def create_app(
         export_routes(settings, store),
         feed_routes(settings, store),
         action_routes(settings, store, recorder),
+        photo_routes(settings, store, recorder),
+        team_routes(settings, store, recorder),
         delivery_routes(settings, store),
         shakemap_routes(settings, whole or settings, [store, *filter(None, [shared])], recorder is not None),
     ):
@@ -91,7 +98,7 @@ def create_app(
         """Metrics in the Prometheus text format."""
         return Response(generate_latest(registry), media_type=CONTENT_TYPE_LATEST)
 
-    app.state.health = health
+    app.state.health, app.state.map, app.state.sent = health, settings.map, Sent()
     app.mount("/static", StaticFiles(packages=[("shm.web", "static")]))
     app.include_router(sign_in_pages(tokens), include_in_schema=False)
     for pages in PAGES:

@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from datetime import UTC, datetime
 
 import httpx
+from PIL import Image
 
 from shm.api_service import ApiService
 from shm.cli.commands.shakemap import shakemap
@@ -48,8 +49,27 @@ def test_each_partition_has_the_others_records_and_maps(tmp_path, mosquitto, inf
         wait_for(lambda: get(api, "/healthz").status_code == 200)
         assert httpx.post(url, files={"grid": grid_xml(90)}, trust_env=False).status_code == 201
         wait_for(lambda: levels(api) == {"annex": "collapse", "hall": "collapse"})
+        teams = httpx.post(f"{api.http_url}/api/v1/teams/split", json={"teams": 2}, trust_env=False)
+        assert len(teams.json()["items"]) == 2
         assert httpx.post(f"{url}/xx1/withdraw", trust_env=False).json()["withdrawn"] is True
         wait_for(lambda: set(levels(api).values()) == {annex["damage"]})
+        _fieldwork_reaches_each_partition(api)
+
+
+def _fieldwork_reaches_each_partition(api):
+    def post(path, **more):
+        return httpx.post(f"{api.http_url}/api/v1/{path}", trust_env=False, **more).json()
+
+    def stages():
+        return [row["stage"] for row in get(api, "/api/v1/portfolio").json()["items"]]
+
+    wait_for(lambda: stages() == ["assigned"] * 2)
+    Image.effect_noise((900, 900), 80).save(file := io.BytesIO(), "PNG")
+    photo = post("buildings/hall/photos", content=file.getvalue(), params={"name": "壁&.png"})
+    post("buildings/hall/inspections", json={"inspector": "A", "damage": "none", "photos": [photo["id"]]})
+    wait_for(lambda: stages() == ["assigned", "done"])
+    served = get(api, f"/api/v1/buildings/hall/photos/{photo['id']}").content
+    assert (photo["name"], Image.open(io.BytesIO(served)).size) == ("壁&.png", (900, 900))
 
 
 def test_a_map_from_the_command_is_marked_as_an_estimate_everywhere(tmp_path):

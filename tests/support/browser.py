@@ -43,7 +43,7 @@ def tab(browser, viewport=DESKTOP, locale="en-GB"):
         yield page
     finally:
         context.close()
-    assert faults == []
+    assert faults == [], faults
 
 
 def overflows(page):

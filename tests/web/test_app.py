@@ -114,7 +114,9 @@ def test_the_openapi_document_types_every_answer(client):
     for path, methods in document["paths"].items():
         for operation in methods.values() if path != "/metrics" else ():
             for status, response in operation["responses"].items():
-                if status == "200" and {"cap", "exports"} & set(operation.get("tags", ())):
+                if status == "200" and (
+                    {"cap", "exports"} & set(operation.get("tags", ())) or "{photo_id}" in path
+                ):
                     assert len(response["content"]) == 1, path
                 else:
                     assert "$ref" in response["content"]["application/json"]["schema"], path

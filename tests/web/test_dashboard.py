@@ -22,9 +22,7 @@ STREAM = messages(sensed(calm(40), quake(5.0), calm(45)), size=500)
 
 
 def ranking(page):
-    return page.eval_on_selector_all(
-        "#ranking li:not(.filtered) a", "rows => rows.map(a => `${a.id.slice(4)} ${a.className}`)"
-    )
+    return page.eval_on_selector_all("#ranking a", "rows => rows.map(a => `${a.id.slice(4)} ${a.className}`)")
 
 
 def test_an_engineer_watches_an_earthquake_and_responds(tmp_path):
@@ -82,18 +80,19 @@ def _respond(page):
     page.select_option("[name=damage]:visible", "slight")
     page.fill("[name=notes]", "<script>alert(2)</script>")
     page.click("text=Save the inspection")
-    expect(page.locator("#standing .level")).to_have_text("Slight")
+    expect(page.locator("#standing .headline .level")).to_have_text("Slight")
     expect(page.locator("#history")).to_contain_text("<script>alert(2)</script>")
 
 
 def _filter(page, url):
     page.goto(url)
     page.fill("[name=search]", "ALERT")
-    assert ranking(page) == ["weak slight"]
+    wait_for(lambda: page.wait_for_timeout(50) or ranking(page) == ["weak slight"])
     page.select_option("[name=group]", "dead")
     expect(page.locator("#no-match")).to_be_visible()
     page.fill("[name=search]", "")
-    assert (ranking(page), page.locator("#plan a:not(.filtered)").count()) == (["dead no_data"], 1)
+    wait_for(lambda: page.wait_for_timeout(50) or ranking(page) == ["dead no_data"])
+    expect(page.locator(".map .pin:not(.sensor)")).to_have_count(1)
     page.click("text=日本語")
     page.goto(url + "/earthquakes")
     expect(page.locator("h1")).to_have_text("地震一覧")

@@ -65,7 +65,6 @@ def report(**values: Any) -> None:
 def _of_event(event_id: str, config: Path, output: Path | None, language: Language) -> None:
     from shm.cluster.assignment import holding
     from shm.config.loader import load_settings
-    from shm.history import evidence
     from shm.store.sqlite.location import DATABASE
     from shm.web.pages import event_view
 
@@ -74,6 +73,5 @@ def _of_event(event_id: str, config: Path, output: Path | None, language: Langua
         with reading(settings.data_dir / DATABASE) as store:
             if (event := store.event(event_id)) is None:
                 raise InputError("there is no such event; /api/v1/events lists them")
-            found, worse = evidence.of_event(store, event), evidence.worse_standing(store, event)
-    html = event_view.report(found, language.value, event_view.title_of(settings, event), worse)
+            html = event_view.event_report(settings, store, event, language.value)
     write_new(output or Path(f"{event_id}.html"), html.encode(errors="replace"))

@@ -11,6 +11,7 @@ from shm.cli.runner import printable
 from shm.motion.intensity import jma_class
 from shm.results.assessment import Assessment, Direction, Ground
 from shm.results.damage import LEVELS, Damage, drift_text
+from shm.results.warnings import merged
 
 _STYLES: dict[Damage, str] = {
     "none": "green",
@@ -19,6 +20,12 @@ _STYLES: dict[Damage, str] = {
     "moderate": "bold yellow",
     "severe": "bold red",
     "collapse": "bold white on red",
+}
+_BASES = {
+    "formula": "by the formula",
+    "time_history": "by the time-history answer",
+    "measured": "by the measured answer",
+    "estimated": "an estimate",
 }
 
 
@@ -73,7 +80,7 @@ def print_assessment(assessment: Assessment, console: Console | None = None) -> 
     console.print("Levels begin at: " + ", ".join(f"{level} {drift_text(limit)}" for level, limit in limits))
     if (storey := assessment.thresholds.for_one_storey()) != assessment.thresholds:
         console.print("For a single storey's drift: " + ", ".join(map(drift_text, storey.limits)))
-    for warning in assessment.warnings:
+    for warning in map(str, merged(assessment.caveats)):
         console.print(Text.assemble(("Warning: ", "yellow"), printable(warning)), soft_wrap=True)
     console.print("This is an inspection priority. Only an inspector declares a building safe.", style="dim")
 
@@ -94,7 +101,7 @@ def print_spectra(spectra: RecordSpectra) -> None:
 
 
 def _verdict(assessment: Assessment) -> Text:
-    notes = [f"by the {assessment.basis.replace('_', '-')} answer"] if assessment.basis else []
+    notes = [_BASES[assessment.basis]] if assessment.basis else []
     notes += ["a lower bound"] * assessment.lower_bound
     notes += ["provisional"] * (assessment.status == "provisional") + ["a drill"] * assessment.drill
     subject = f"Damage to {printable(assessment.building)}: " if assessment.building else "Damage: "

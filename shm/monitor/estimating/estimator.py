@@ -14,11 +14,11 @@ from shm.errors import StoreUnavailable
 from shm.history.commit import Recorder
 from shm.history.earthquakes import SEPARATION
 from shm.history.estimates import Quake, estimates
+from shm.history.gathering import quakes_between
 from shm.history.identity import Identity
 from shm.history.maps import all_notices, sites_of
 from shm.history.outcomes import unassessed
 from shm.monitor.assessing.pool import Pool
-from shm.monitor.estimating.gathering import quakes_between
 from shm.motion.record import Record
 from shm.results.assessment import Assessment
 from shm.runtime import clock

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from shm.arguments import instance
+from shm.display import Displayed, Table
 from shm.motion.base import usable_motions
 from shm.motion.record import Component, Record
 from shm.structures.rc import damping, formula
@@ -41,10 +42,26 @@ class DirectionMethods:
     back_calculated_fh: float | None
 
 
-@dataclass(frozen=True)
-class Methods:
+@dataclass(frozen=True, repr=False)
+class Methods(Displayed):
     directions: tuple[DirectionMethods, ...]
     warnings: tuple[str, ...]
+
+    def _summary(self) -> str:
+        return "; ".join(
+            f"{own.name}: {own.formula.displacement:.3g} m by formula, "
+            f"{own.time_history.displacement:.3g} m by time-history"
+            for own in self.directions
+        )
+
+    def _table(self) -> Table:
+        rows = [
+            (own.name, name.replace("_", " "), found.displacement, found.ductility)
+            for own in self.directions
+            for name, found in vars(own).items()
+            if isinstance(found, Estimate)
+        ]
+        return Table(("Direction", "Method", "Displacement (m)", "Ductility"), rows, self.warnings)
 
 
 def compare_methods(record: Record, building: RcBuilding) -> Methods:

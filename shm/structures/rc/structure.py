@@ -46,7 +46,7 @@ _MOST_WORK = 3e9  # some ten seconds; beyond it the single masses stand in for t
 class Rc(Framed[RcBuilding]):
     name, title, kind, thresholds = "rc", "Reinforced concrete", RcBuilding, PRESETS["rc"]
     period_name, period_symbol, stiffest = "Yield period", "Ty", 1 / 3
-    deviation = 0.1
+    short_title, deviation = "RC", 0.1
     parameters = (
         STOREYS,
         YIELD_COEFFICIENT,

@@ -7,6 +7,7 @@ from fastapi import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from shm.errors import InputError
+from shm.formats.photos import LARGEST_PHOTO
 from shm.formats.shakemap import LARGEST_GRID
 from shm.motion.record import DIRECTIONS, Record
 from shm.structures.protocol import Building
@@ -36,9 +37,11 @@ class RequestLimits:
         most, cure = (MAX_UPLOAD_BYTES, "trim it, or use `shm assess`") if upload else (0, "")
         if scope["path"] == "/api/v1/shakemaps":
             most, cure = LARGEST_GRID, "zip the files, or use `shm shakemap`"
+        elif scope["path"].endswith("/photos"):
+            most, cure = LARGEST_PHOTO, "make it smaller"
         heavy = most > 0 or scope["path"].endswith("/reassess")
         if heavy and self._running >= MOST_AT_ONCE:
-            busy = Problem(f"{MOST_AT_ONCE} assessments are running already; try again shortly")
+            busy = Problem(f"{MOST_AT_ONCE} assessments or uploads are running already; try again shortly")
             await Json(busy, 429, {"Retry-After": "5"})(scope, receive, send)
             return
         self._running += heavy

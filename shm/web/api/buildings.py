@@ -11,15 +11,16 @@ from shm.caveats import Caveat
 from shm.config.buildings import BuildingSettings
 from shm.config.settings import Settings
 from shm.errors import InputError
+from shm.history.cover import Reports
 from shm.history.learning import Knowledge, knowledge_of
 from shm.history.period_trend import trend_caveats
-from shm.history.portfolio import Reports, is_monitored, sensor_reports
-from shm.history.standing import all_standings, standing_of
+from shm.history.portfolio import Known, Shown, entry, known_of, known_of_all
+from shm.history.queue import Stage
 from shm.motion.record import DIRECTIONS
 from shm.results.assessment import Assessment
 from shm.results.damage import Damage, DamageScale
 from shm.store.entries import Page, SensorHealth, SensorState, Summary
-from shm.store.notes import Inspection, N, Period, PeriodTrend, Standing
+from shm.store.notes import Inspection, N, Period, Standing
 from shm.store.paging import (
     LONGEST_STEP,
     Position,
@@ -28,7 +29,7 @@ from shm.store.paging import (
     read_cursor,
     to_microseconds,
 )
-from shm.store.protocol import Store, latest_event, latest_note
+from shm.store.protocol import Store, latest_event
 from shm.structures.registry import structure_of
 from shm.web.api.parameters import Cursor, Limit, Points, Time
 from shm.web.responses import Json, problems
@@ -65,6 +66,10 @@ class Building:
     settings: BuildingSettings
     monitored: bool
     """False if its process has stopped: ``damage`` is then only the last level known."""
+    level: Shown
+    """As the portfolio shows it: ``no_data`` where ``damage`` reassures but can no longer be trusted."""
+    stage: Stage
+    team: str | None
 
 
 @dataclass(frozen=True)
@@ -89,22 +94,16 @@ def building_routes(settings: Settings, store: Store) -> APIRouter:
         after = "" if cursor is None else read_cursor(cursor).id
         ids = sorted(name for name in settings.buildings_by_id if name > after)
         real, drills = store.latest_events(drill=False), store.latest_events(drill=True)
-        reports, standings = sensor_reports(store), all_standings(store)
-        trends = store.latest_notes(PeriodTrend)
-        items = [
-            _building(settings, i, real.get(i), drills.get(i), standings.get(i), trends.get(i), reports)
-            for i in ids[: limit + 1]
-        ]
+        known = known_of_all(settings, store)
+        items = [_building(settings, i, real.get(i), drills.get(i), known) for i in ids[: limit + 1]]
         return Json(page(items, limit, lambda building: Position(0, building.id)))
 
     @router.get("/{building_id}", response_model=Building, responses=problems(404))
     def get_building(building_id: str) -> Json:
         """One building."""
-        require_building(settings, building_id)
+        building = require_building(settings, building_id)
         real, drill = (latest_event(store, drill=drill, building=building_id) for drill in (False, True))
-        standing = standing_of(store, building_id)
-        trend = latest_note(store, PeriodTrend, building_id)
-        return Json(_building(settings, building_id, real, drill, standing, trend, sensor_reports(store)))
+        return Json(_building(settings, building_id, real, drill, known_of(settings, store, building)))
 
     @router.get("/{building_id}/inspections", response_model=Page[Inspection], responses=problems(404))
     def list_inspections(building_id: str, limit: Limit = 100, cursor: Cursor = None) -> Json:
@@ -154,30 +153,28 @@ def building_routes(settings: Settings, store: Store) -> APIRouter:
 
 
 def _building(
-    settings: Settings,
-    building_id: str,
-    real: Assessment | None,
-    drill: Assessment | None,
-    standing: Standing | None,
-    trend: PeriodTrend | None,
-    reports: Reports,
+    settings: Settings, building_id: str, real: Assessment | None, drill: Assessment | None, known: Known
 ) -> Building:
     building = settings.building(building_id)
-    caveats = trend_caveats(trend, building.model, settings.ambient.lengthening)
+    caveats = trend_caveats(known.trends.get(building_id), building.model, settings.ambient.lengthening)
+    row = entry(settings, building, known)
     return Building(
         id=building.id,
         name=building.name,
-        damage=standing.damage if standing else real.damage if real else "no_data",
-        standing=standing,
+        damage=row.damage or (real.damage if real else "no_data"),
+        standing=known.standings.get(building_id),
         warnings=[str(item) for item in caveats],
         caveats=caveats,
         latest=real,
         latest_drill=drill,
-        sensors=sensors_of(building, reports),
+        sensors=sensors_of(building, known.reports),
         yield_periods={name: structure_of(building.model).period(name) for name in DIRECTIONS},
         thresholds=building.scale,
         settings=building,
-        monitored=is_monitored(building, reports),
+        monitored=row.monitored,
+        level=row.level,
+        stage=row.stage,
+        team=row.team,
     )
 
 

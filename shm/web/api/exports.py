@@ -31,6 +31,7 @@ _BUILDING_COLUMNS = [
     *("event", "started", "jma_class", "watch", "sensors_working", "sensors", "period_warning"),
     *("acknowledged", "acknowledged_by", "inspected", "groups", "latitude", "longitude"),
     *("basis", "address", "use", "structure", "year", "storeys", "importance"),
+    *("stage", "team", "finding", "placard", "reasons"),
 ]
 _EVENT_COLUMNS = [
     *("id", "building", "name", "start", "end", "status", "drill", "revision"),
@@ -83,8 +84,12 @@ def _download(name: str, table: bytes) -> Response:
 
 
 def _building_row(rank: int, entry: Entry, drill: bool) -> dict[str, Any]:
-    own = {"rank": rank, "drill": drill, "groups": " ".join(entry.groups)}
-    return _row(_BUILDING_COLUMNS, vars(entry) | own, entry.probabilities)
+    own = {"rank": rank, "drill": drill, "groups": " ".join(entry.groups), "reasons": " ".join(entry.reasons)}
+    return _row(
+        _BUILDING_COLUMNS,
+        {name: getattr(entry, name, None) for name in _BUILDING_COLUMNS} | own,
+        entry.probabilities,
+    )
 
 
 def _event_row(settings: Settings, event: StoredAssessment) -> dict[str, Any]:

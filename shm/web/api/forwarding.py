@@ -13,13 +13,23 @@ _TIMEOUT = urllib3.Timeout(connect=3, read=60)
 _CREDENTIALS = ("authorization", "cookie")
 
 
-def forward(store: Overview, building: str, request: Request, body: BaseModel | None = None) -> Response:
-    """To the process that monitors the building."""
+def forward(
+    store: Overview,
+    building: str,
+    request: Request,
+    body: BaseModel | bytes | None = None,
+    path: str | None = None,
+) -> Response:
+    """To the process that monitors the building, at the request's own path unless another is given."""
     monitor = store.monitor_of(building)
     if monitor is None:
         raise HTTPException(503, f"{building} is unmonitored, so nothing was saved; start its process first")
-    data = body.model_dump_json().encode() if body else b""
-    return _post(monitor.url, f"the process that monitors {building}", request, data, "application/json")
+    who = f"the process that monitors {building}"
+    if isinstance(body, bytes):
+        return _post(monitor.url, who, request, body, "application/octet-stream", path)
+    return _post(
+        monitor.url, who, request, body.model_dump_json().encode() if body else b"", "application/json", path
+    )
 
 
 def forward_to_any(
@@ -32,14 +42,16 @@ def forward_to_any(
     return _post(monitor.url, "the monitoring process", request, *urllib3.encode_multipart_formdata(fields))
 
 
-def _post(url: str, who: str, request: Request, body: bytes, media_type: str) -> Response:
+def _post(
+    url: str, who: str, request: Request, body: bytes, media_type: str, path: str | None = None
+) -> Response:
     """The monitor judges the caller's own credentials, and its answer is passed back."""
     headers = {name: request.headers[name] for name in _CREDENTIALS if name in request.headers}
     try:
         with urllib3.PoolManager(timeout=_TIMEOUT, retries=False) as pool:
             answer = pool.request(
                 "POST",
-                url + quote(request.scope["path"]),
+                url + (path or quote(request.scope["path"])),
                 body=body,
                 headers=headers | {"content-type": media_type},
                 redirect=False,

@@ -12,8 +12,8 @@ from shm.cluster.liveness import Overview
 from shm.config.settings import Settings
 from shm.formats.shakemap import parse_grid
 from shm.formats.source import Source
+from shm.history.cover import sensor_reports
 from shm.history.maps import add_given_map, all_notices, latest_notices, withdraw_map
-from shm.history.portfolio import sensor_reports
 from shm.store.entries import Page
 from shm.store.notes import MapNotice, Reading
 from shm.store.protocol import Store, latest_note

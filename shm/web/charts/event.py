@@ -56,7 +56,7 @@ def _waveforms(_: Words, record: Record) -> list[Chart]:
         samples = {name: _gal(c) for name, c in channels.items()}
         peaks = {name: float(np.abs(np.nan_to_num(own)).max()) for name, own in samples.items()}
         reach = _HEADROOM * max([*peaks.values(), 0.01])
-        place = _("Floor {number}", number=floor) if floor else _("Base")
+        place = _.floor(floor) if floor else _("Base")
         for name, channel in channels.items():
             lag = channel.start - record.start.timestamp() if channel.start and record.start else 0.0
             times, values = envelope(samples[name], channel.dt)

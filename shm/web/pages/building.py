@@ -12,13 +12,13 @@ from shm.config.settings import Settings
 from shm.history import portfolio
 from shm.history.learning import knowledge_of
 from shm.history.period_trend import trend_caveats
-from shm.history.standing import standing_of
+from shm.history.photos import photos_of
 from shm.i18n import Words
 from shm.motion.record import DIRECTIONS
 from shm.results.damage import LEVELS
 from shm.store.entries import Summary
-from shm.store.notes import Acknowledgement, Inspection, Period, PeriodTrend
-from shm.store.protocol import Store, latest_note
+from shm.store.notes import Assignment, Inspection, Period
+from shm.store.protocol import Store
 from shm.structures.registry import structure_of
 from shm.web.api.buildings import require_building
 from shm.web.api.capacities import capacity_of
@@ -37,10 +37,11 @@ def building_pages(settings: Settings, store: Store) -> APIRouter:
     @router.get("/buildings/{building_id}")
     def building_page(request: Request, building_id: str, span: Span = "minutes") -> Response:
         building, words = require_building(settings, building_id), words_for(request)
-        reports, trend = portfolio.sensor_reports(store), latest_note(store, PeriodTrend, building_id)
-        standing, seen = (
-            standing_of(store, building_id),
-            latest_note(store, Acknowledgement, building_id),
+        known = portfolio.known_of(settings, store, building)
+        reports, standing, trend = (
+            known.reports,
+            known.standings.get(building_id),
+            known.trends.get(building_id),
         )
         step = max(settings.retention.summary_seconds, _SPANS[span] // _POINTS)
         until = datetime.fromtimestamp((datetime.now(UTC).timestamp() // step + 1) * step, UTC)
@@ -55,16 +56,10 @@ def building_pages(settings: Settings, store: Store) -> APIRouter:
             request,
             "building.html",
             building=building,
-            entry=portfolio.entry(
-                settings,
-                building,
-                standing,
-                reports,
-                portfolio.cover_of(settings, [building], reports),
-                seen,
-                trend,
-            ),
-            caveats=list({(c.code, c.values.get("direction"), c.sensor): c for c in caveats}.values()),
+            entry=portfolio.entry(settings, building, known),
+            caveats=caveats,
+            teams=sorted({own.team for own in store.latest_notes(Assignment).values() if own.team}),
+            photos=photos_of(store, building_id),
             sensors=[(sensor, reports.get((building_id, sensor.id))) for sensor in building.sensors],
             events=store.events(building=building_id, limit=20).items,
             inspections=store.notes(Inspection, building_id, limit=10),

@@ -1,7 +1,5 @@
 """One event, its report, and the same view of a record that a user drops in."""
 
-import hashlib
-import re
 from functools import lru_cache
 from typing import Annotated
 
@@ -13,15 +11,15 @@ from shm.history.evidence import of_event, of_record, worse_standing
 from shm.i18n import Language
 from shm.store.encoding import from_json, to_json
 from shm.store.entries import StoredAssessment
-from shm.store.protocol import Store
+from shm.store.notes import Inspection
+from shm.store.protocol import Store, latest_note
 from shm.structures.registry import STRUCTURES, required
 from shm.web.api.events import require_event
 from shm.web.api.uploads import Upload, assessed_record
-from shm.web.pages.event_view import details, report, title_of
+from shm.web.pages.event_view import details, event_report, title_of
 from shm.web.pages.rendering import html_response, page, words_for
 
 _REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
-_TIME_SERVED = re.compile(rb'<p id="offline".*?</p>', re.DOTALL)
 
 
 def event_pages(settings: Settings, store: Store) -> APIRouter:
@@ -35,24 +33,21 @@ def event_pages(settings: Settings, store: Store) -> APIRouter:
     @router.get("/events/{event_id}")
     def event_page(request: Request, event_id: str) -> Response:
         event = require_event(store, event_id)
-        response = page(
+        return page(
             request,
             "event.html",
             event=event,
             title=title_of(settings, event),
             configured=event.building in settings.buildings_by_id,
             worse=worse_standing(store, event),
+            inspection=None if event.drill else latest_note(store, Inspection, event.building),
             details=details_of(to_json(event), words_for(request).language),
         )
-        return _unless_unchanged(request, response)
 
     @router.get("/events/{event_id}/report")
     def report_page(request: Request, event_id: str) -> Response:
         event, language = require_event(store, event_id), words_for(request).language
-        html = report(
-            of_event(store, event), language, title_of(settings, event), worse_standing(store, event)
-        )
-        return html_response(html, _REPORT_POLICY)
+        return html_response(event_report(settings, store, event, language), _REPORT_POLICY)
 
     @router.get("/assess")
     def assess_page(request: Request) -> Response:
@@ -71,14 +66,3 @@ def event_pages(settings: Settings, store: Store) -> APIRouter:
         return page(request, "assessed.html", event=assessment, title=title, details=shown)
 
     return router
-
-
-def _unless_unchanged(request: Request, response: Response) -> Response:
-    """An open page asks again every few seconds, and is sent its charts only when something has changed."""
-    tag = f'W/"{hashlib.sha256(_TIME_SERVED.sub(b"", bytes(response.body))).hexdigest()[:32]}"'
-    headers = {"ETag": tag, "Cache-Control": "private, no-cache"}
-    if request.headers.get("if-none-match") == tag:
-        cookies = {name: value for name, value in response.headers.items() if name == "set-cookie"}
-        return Response(status_code=304, headers=headers | cookies)
-    response.headers.update(headers)
-    return response

@@ -1,20 +1,24 @@
 """One assessment as HTML: the details under its verdict, and the whole as a report in one file."""
 
+from base64 import b64encode
 from dataclasses import dataclass
 from importlib.resources import files
 
-import msgspec
 import numpy as np
 from markupsafe import Markup
 
 from shm.config.settings import Settings
-from shm.history.evidence import Evidence
+from shm.history.evidence import Evidence, of_event, worse_standing
+from shm.history.photos import jpeg_of, photos_of
 from shm.i18n import Language, Words
 from shm.results.assessment import Answer, Assessment, Measured, Method, answers_of
 from shm.results.damage import LEVELS, DamageScale
-from shm.store.notes import Standing
+from shm.store.entries import StoredAssessment
+from shm.store.notes import Inspection, Standing
+from shm.store.protocol import Store, latest_note
 from shm.web.charts.event import event_charts
 from shm.web.charts.sketch import sketch
+from shm.web.pages.parameters import described
 from shm.web.pages.rendering import render
 
 _GAUGE_END = 1.5  # times the drift of collapse
@@ -47,14 +51,35 @@ def details(evidence: Evidence, language: Language, *, printed: bool = False) ->
             d.name: [_gauge(*each, event.thresholds) for each in answers_of(d)] for d in event.directions
         },
         charts=event_charts(Words(language), evidence),
-        parameters={name: _written(value) for name, value in (event.parameters or {}).items()},
+        parameters=described(Words(language), event.parameters or {}),
         place=_place,
         sketch=sketch if printed else None,
     )
     return Markup(html)
 
 
-def report(evidence: Evidence, language: Language, title: str | None, worse: Standing | None = None) -> str:
+def event_report(settings: Settings, store: Store, event: StoredAssessment, language: Language) -> str:
+    building = settings.buildings_by_id.get(event.building)
+    last = None if event.drill else latest_note(store, Inspection, event.building)
+    photos = photos_of(store, event.building) if last and last.photos else {}
+    pictures = [
+        (photos[own].name, b64encode(jpeg_of(store, photos[own])).decode())
+        for own in (last.photos if last else ())
+    ]
+    return report(
+        of_event(store, event),
+        language,
+        title_of(settings, event),
+        worse_standing(store, event),
+        address=building and building.address,
+        inspection=last,
+        pictures=pictures,
+    )
+
+
+def report(
+    evidence: Evidence, language: Language, title: str | None, worse: Standing | None = None, **more: object
+) -> str:
     static = files("shm.web") / "static"
     styles = "".join((static / name).read_text("utf-8") for name in ("style.css", "event.css", "report.css"))
     return render(
@@ -65,6 +90,7 @@ def report(evidence: Evidence, language: Language, title: str | None, worse: Sta
         worse=worse,
         details=details(evidence, language, printed=True),
         styles=Markup(styles),
+        **{"address": None, "inspection": None} | more,
     )
 
 
@@ -80,14 +106,3 @@ def _place(drift: float, scale: DamageScale) -> float:
     """[%] along a bar that gives each level an equal width."""
     edges = (0, *scale.limits, _GAUGE_END * scale.collapse)
     return round(float(np.interp(drift, edges, np.linspace(0, 100, len(edges)))), 1)
-
-
-def _written(value: object) -> str:
-    """A parameter's value as text, much as it is written in shm.toml."""
-    if isinstance(value, dict):
-        return ", ".join(f"{name} = {_written(own)}" for name, own in value.items())
-    if isinstance(value, list):
-        return f"[{', '.join(map(_written, value))}]"
-    if isinstance(value, float):
-        return f"{value:g}"
-    return value if isinstance(value, str) else msgspec.json.encode(value).decode()

@@ -2,21 +2,25 @@
 
 from datetime import UTC, datetime
 from functools import cache
-from typing import Any
-from urllib.parse import quote
+from typing import Any, get_args
+from urllib.parse import quote, urlsplit
 
 import msgspec
-from fastapi import Request
+from fastapi import Request, Response
 from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from shm.assessment.reason import reason_for
 from shm.i18n import Language, Words
 from shm.results.damage import LEVELS, at_least, drift_text
+from shm.results.warnings import first_and_rest
+from shm.store.notes import Placard
+from shm.structures.registry import STRUCTURES
 from shm.version import __version__
+from shm.web.pages.changes import Sent
 
 _POLICY = (
-    "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+    "default-src 'self'; img-src 'self' data:{}; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
 )
 _HEADERS = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
 _YEAR = 365 * 86400
@@ -28,12 +32,19 @@ def words_for(request: Request) -> Words:
     return Words("ja" if (wanted or request.headers.get("accept-language", "")).startswith("ja") else "en")
 
 
-def page(request: Request, template: str, status: int = 200, **values: Any) -> HTMLResponse:
+def page(request: Request, template: str, status: int = 200, **values: Any) -> Response:
     language = words_for(request).language
-    response = html_response(render(template, language, request=request, **values), _POLICY, status)
+    tiles = urlsplit(request.app.state.map.tiles or "")
+    policy = _POLICY.format(f" {tiles.scheme}://{tiles.netloc}" * bool(tiles.netloc))
+    response = html_response(render(template, language, request=request, **values), policy, status)
     if "lang" in request.query_params:
         response.set_cookie("lang", language, max_age=_YEAR, samesite="lax")
-    return response
+    return unless_known(request, response) if (request.method, status) == ("GET", 200) else response
+
+
+def unless_known(request: Request, response: Response) -> Response:
+    sent: Sent = request.app.state.sent
+    return sent.answer(request, response)
 
 
 def html_response(html: str, policy: str, status: int = 200) -> HTMLResponse:
@@ -69,6 +80,9 @@ def _environment(language: Language) -> Environment:
         "LEVELS": LEVELS,
         "at_least": at_least,
         "reason_for": reason_for,
+        "first_and_rest": first_and_rest,
+        "PLACARDS": get_args(Placard),
+        "STRUCTURES": STRUCTURES,
         "now": lambda: datetime.now(UTC),
         "version": __version__,
     }

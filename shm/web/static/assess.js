@@ -46,7 +46,8 @@ function fields() {
   if (!kind.value.startsWith(":")) body.append("building", kind.value);
   const floors = new Map();
   for (const [row, file] of chosen) {
-    const floor = row.querySelector("input").valueAsNumber;
+    const input = row.querySelector("input");
+    const floor = input.valueAsNumber - Number(input.min); // the ground is 1 in Japanese
     const name = floor ? file.name.replace(/[,"]/g, "_") : file.name; // a floor lists its names with commas
     body.append("files", file, name);
     if (floor) floors.set(floor, [...(floors.get(floor) ?? []), name]);

@@ -4,10 +4,20 @@ const NAME_KEY = "shm-name";
 
 for (const field of document.querySelectorAll("[data-own-name]")) field.value = localStorage.getItem(NAME_KEY) ?? "";
 
+export function rememberName(form) {
+  const name = form.querySelector("[data-own-name]")?.value;
+  if (name) localStorage.setItem(NAME_KEY, name);
+}
+
 function contentOf(form) {
   const fields = new FormData(form);
   if (form.enctype !== "multipart/form-data") {
-    return { headers: { "Content-Type": "application/json" }, body: JSON.stringify(Object.fromEntries(fields)) };
+    const values = Object.fromEntries(fields);
+    for (const { name, value } of form.querySelectorAll("[data-count-or-list]")) {
+      const count = value.normalize("NFKC").trim();
+      values[name] = /^\d+$/.test(count) ? Number(count) : value.split(/[,、，]/).filter((part) => part.trim());
+    }
+    return { headers: { "Content-Type": "application/json" }, body: JSON.stringify(values) };
   }
   for (const [name, value] of [...fields]) if (value instanceof File && !value.name) fields.delete(name);
   return { body: fields };
@@ -19,13 +29,12 @@ document.addEventListener("submit", async (event) => {
   event.preventDefault();
   if (form.dataset.confirm && !confirm(form.dataset.confirm)) return;
   const output = form.querySelector("output");
-  const name = form.querySelector("[data-own-name]")?.value;
-  if (name) localStorage.setItem(NAME_KEY, name);
+  rememberName(form);
   event.submitter.disabled = true;
   try {
     const response = await fetch(form.dataset.post, { method: "POST", ...contentOf(form) });
     output.textContent = response.ok ? form.dataset.done : `${form.dataset.failed} ${(await response.json()).detail}`;
-    if (response.ok) document.dispatchEvent(new Event("shm:changed"));
+    document.dispatchEvent(new Event("shm:changed"));
   } catch {
     output.textContent = form.dataset.failed;
   }

@@ -1,20 +1,23 @@
 // What every page does. Pages are rendered by the server; elements with data-live and an id are kept fresh.
 import { drawCharts, releaseCharts } from "./charts.js";
-import { applyFilter } from "./filter.js";
 import "./forms.js";
+import "./inspection.js";
+import { keep, keptAt } from "./keeping.js";
+import { follower, oneAtATime } from "./polling.js";
 
 const PAUSE_MS = 2000;
-const PATIENCE_MS = 10000;
 const served = new Map([...document.querySelectorAll("[data-live]")].map((part) => [part.id, part.innerHTML]));
 const clock = new Intl.DateTimeFormat(document.documentElement.lang === "ja" ? "ja" : "en-GB", {
   year: "numeric", month: "short", day: "numeric",
   hour: "2-digit", minute: "2-digit", second: "2-digit", timeZoneName: "short",
 });
+const fetchPage = follower();
+const offline = document.getElementById("offline");
+let fresh = keptAt() ?? new Date();
 
-export function enhance(root) {
-  for (const time of root.querySelectorAll("time")) time.textContent = clock.format(new Date(time.dateTime));
+function enhance(root) {
+  for (const time of root.querySelectorAll("time[datetime]")) time.textContent = clock.format(new Date(time.dateTime));
   drawCharts(root);
-  applyFilter();
 }
 
 /** Replace a part's content, keeping the keyboard's place and what the reader has unfolded. */
@@ -28,26 +31,26 @@ function replace(part, html) {
   if (focused) document.getElementById(focused)?.focus({ preventScroll: true });
 }
 
-async function refresh() {
-  const offline = document.getElementById("offline");
+const refresh = oneAtATime(async () => {
   try {
-    const response = await fetch(location.href, { signal: AbortSignal.timeout(PATIENCE_MS) });
-    if (response.status === 401) location.reload();
-    if (!response.ok) throw new Error(response.statusText);
-    const fresh = new DOMParser().parseFromString(await response.text(), "text/html");
-    for (const [id, before] of served) {
-      const html = fresh.getElementById(id)?.innerHTML;
+    const text = await fetchPage(location.href);
+    const page = text && new DOMParser().parseFromString(text, "text/html");
+    for (const [id, before] of page ? served : []) {
+      const html = page.getElementById(id)?.innerHTML;
       if (html === undefined || html === before) continue;
       served.set(id, html);
       replace(document.getElementById(id), html);
     }
-    offline.querySelector("time").dateTime = new Date().toISOString();
+    fresh = new Date();
+    keep(text);
     offline.hidden = true;
+    document.dispatchEvent(new Event("shm:refreshed"));
   } catch {
+    offline.querySelector("time").dateTime = fresh.toISOString();
     offline.hidden = false;
     enhance(offline);
   }
-}
+});
 
 enhance(document);
 for (const part of document.querySelectorAll("[data-load]")) {
@@ -55,10 +58,18 @@ for (const part of document.querySelectorAll("[data-load]")) {
     .then((response) => (response.ok ? response.text() : Promise.reject(new Error(response.statusText))))
     .then((html) => replace(part, html), () => (part.textContent = part.dataset.failed));
 }
+document.querySelector("[data-print]")?.addEventListener("click", () => print());
+const filter = document.getElementById("filter");
+filter?.addEventListener("submit", (event) => event.preventDefault());
+filter?.addEventListener("input", () => {
+  history.replaceState(null, "", `?${new URLSearchParams([...new FormData(filter)].filter(([, value]) => value))}`);
+  refresh();
+});
 document.addEventListener("shm:changed", refresh);
 // A page whose only live parts are optional has nothing that changes.
 if (document.querySelector('[data-live=""]')) {
   (async () => {
+    if (document.querySelector("[data-keep]")) await refresh();
     for (;;) {
       await new Promise((resume) => setTimeout(resume, PAUSE_MS));
       if (!document.hidden) await refresh();
