@@ -22,6 +22,10 @@ UNDERSTATING = {
     "different_times": (
         "{first} ended before {second} began, so they are not one record; the result is a lower bound."
     ),
+    "horizontal_lost": (
+        "A channel that was left out may be the other horizontal; the result is a lower bound."
+    ),
+    "same_line": "{first} and {second} are not at right angles; the result is a lower bound.",
     "borehole": "{channel} is from a borehole, where shaking is weaker; the result is a lower bound.",
     "deaf": "{channel} hardly moved while the other axis shook hard; the result is a lower bound.",
     "no_base_motion": "No horizontal motion was recorded at the base, so the building could not be assessed.",
@@ -61,6 +65,20 @@ INFORMING = {
     "same_channel": "{first} and {second} have the same name or samples; check that they are two channels.",
     "borehole_left_out": "{channel} is from the borehole and was left out; the surface is the base motion.",
     "not_acceleration": "{channel} is not from an accelerometer and was left out.",
+    "placed": "Floor {floor}, counting the ground as 0, is taken from the headers to be: {names}.",
+    "channels_unused": "These channels are not used: {names}.",
+    "placed_otherwise": "{channel} is used as floor {floor}, as you asked, though its header says: {place}.",
+    "not_at_base": "{channel} is used as the base, though its header says: {place}.",
+    "reversed": "{channel} follows the base's direction {direction} only when reversed, so it was reversed.",
+    "exchanged": "{channel} follows the base's direction {direction}, and is used for that.",
+    "other_quantity": "These hold no acceleration, and were left out: {names}.",
+    "not_read": "These files are no records that shm reads, and were left out: {names}.",
+    "empty_channel": "{channel} is empty, and was left out.",
+    "repeated": "{first} repeats the motion of {second}, and was left out.",
+    "wrapped": "{channel} was read as one channel, with {count} samples to a line.",
+    "stray_lines": "The text of {file} from line {line} on is no part of the record, and was left out.",
+    "own_unit": "{file} states its own unit, so the one that you gave is not used for it.",
+    "own_step": "{file} states a time step of {dt:g} s, so the one that you gave is not used for it.",
     "vertical_assumed": (
         "The file does not show which axis is vertical; {channel} was taken to be, and was not assessed."
     ),

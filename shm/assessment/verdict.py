@@ -16,7 +16,9 @@ from shm.assessment.measured.drift import measure
 from shm.assessment.measured.periods import measure_periods
 from shm.caveats import Caveat, caveat
 from shm.motion.base import BaseMotion, base_motion
+from shm.motion.facing import faced
 from shm.motion.intensity import peak_acceleration
+from shm.motion.placing import placed
 from shm.motion.record import DIRECTIONS, Array, Record
 from shm.results.assessment import Assessment
 from shm.results.damage import DamageScale, chosen_scale
@@ -52,7 +54,12 @@ def assess(
         {} if learnt is None else instance("learnt", learnt, dict, "what shm.learn returns")
     ).items():
         instance(f"learnt[{checked_direction(name)!r}]", own, Learnt)
-    return assess_after(record, building, scale, known, {}, learnt=learnt)[0]
+    return assess_after(arranged(record, building), building, scale, known, {}, learnt=learnt)[0]
+
+
+def arranged(record: Record, building: Building) -> Record:
+    """Each channel of a record from files on its floor, and facing as the base's do."""
+    return faced(placed(record, building.storeys), max(map(structure_of(building).period, DIRECTIONS)))
 
 
 def assess_after(

@@ -5,6 +5,7 @@ from shm.cli.commands.assess import assess
 from shm.cli.commands.backup import backup
 from shm.cli.commands.bridge import bridge
 from shm.cli.commands.capacity import capacity
+from shm.cli.commands.channels import channels
 from shm.cli.commands.check import check
 from shm.cli.commands.ductility import ductility
 from shm.cli.commands.estimate import estimate
@@ -25,6 +26,7 @@ for command in (
     estimate,
     capacity,
     methods,
+    channels,
     spectrum,
     ductility,
     modes,

@@ -1,7 +1,8 @@
-"""Zip and gzip files, with a limit on what they unpack to."""
+"""Zip, gzip and tar files, with a limit on what they unpack to."""
 
 import gzip
 import io
+import tarfile
 import zipfile
 import zlib
 from pathlib import PurePosixPath
@@ -14,7 +15,11 @@ _BROKEN = (OSError, EOFError, zlib.error, zipfile.BadZipFile, NotImplementedErro
 
 
 def is_archive(source: Source) -> bool:
-    return source.data.startswith((b"\x1f\x8b\x08", b"PK\x03\x04", b"PK\x05\x06"))
+    return source.data.startswith((b"\x1f\x8b\x08", b"PK\x03\x04", b"PK\x05\x06")) or _is_tar(source)
+
+
+def _is_tar(source: Source) -> bool:
+    return source.data[257:262] == b"ustar"
 
 
 def unpacked(source: Source, most: int) -> list[Source]:
@@ -22,10 +27,15 @@ def unpacked(source: Source, most: int) -> list[Source]:
     if not is_archive(source):
         return [source]
     try:
-        files = _unzipped(source, most) if source.data.startswith(b"PK") else [_gunzipped(source, most)]
+        if _is_tar(source):
+            files = _untarred(source, most)
+        elif source.data.startswith(b"PK"):
+            files = _unzipped(source, most)
+        else:
+            files = _untarred(own, most) if _is_tar(own := _gunzipped(source, most)) else [own]
     except InputError:
         raise
-    except _BROKEN:
+    except (*_BROKEN, tarfile.TarError):
         raise source.error("the archive is damaged, or has a password; unpack it yourself") from None
     if not files:
         raise source.error("the archive is empty")
@@ -50,6 +60,21 @@ def _unzipped(source: Source, most: int) -> list[Source]:
                 data = _within(source, file.read(left + 1), left, most)
             files.append(Source(f"{source.name}/{member.filename}", data))
             left -= len(data)
+    return files
+
+
+def _untarred(source: Source, most: int) -> list[Source]:
+    files, left = [], most
+    with tarfile.open(fileobj=io.BytesIO(source.data), mode="r:") as archive:
+        for count, member in enumerate(archive):
+            if count == _MOST_MEMBERS:
+                raise source.error(
+                    f"the archive has over {_MOST_MEMBERS} files; unpack the ones that you need"
+                )
+            if member.isfile() and not _is_litter(member.name) and (file := archive.extractfile(member)):
+                data = _within(source, file.read(left + 1), left, most)
+                files.append(Source(f"{source.name}/{member.name}", data))
+                left -= len(data)
     return files
 
 

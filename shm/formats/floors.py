@@ -3,9 +3,10 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from shm.caveats import Caveat
+from shm.caveats import Caveat, caveat
 from shm.errors import InputError, errors_at
-from shm.formats.pairing import along_base
+from shm.motion.pairing import joined
+from shm.motion.placing import placed
 from shm.motion.record import Record
 
 
@@ -25,9 +26,9 @@ def parse_floors(texts: Sequence[str], option: str) -> dict[int, list[str]]:
 
 def with_floors(base: Record, floors: dict[int, list[str]], read: Callable[[list[str]], Record]) -> Record:
     """The base's record, joined by what ``read`` makes of each floor's files as the sensor ``floor<N>``."""
-    components, caveats = [*base.components], [*base.caveats]
+    record = placed(base) if floors else base
     for floor, names in sorted(floors.items()):
-        own, sensor = read(names), f"floor{floor}"
+        own = read(names)
         if len(names) == 1:
             with errors_at(names[0]):
                 own.horizontals()  # refuses a file of many channels, and lists them
@@ -36,14 +37,18 @@ def with_floors(base: Record, floors: dict[int, list[str]], read: Callable[[list
                 f"{', '.join(names)}: give floor {floor} one or two horizontal components "
                 "(a vertical column is one headed z)"
             )
-        directions = base.horizontals()
+        own = replace(own, caveats=(*own.caveats, *_contradictions(own, floor)))
+        record.horizontals()  # its own fault must not be put down to the floor's files
         with errors_at(", ".join(names)):
-            own = along_base(own, directions)
-        components += [replace(c, floor=floor, sensor=sensor) for c in own.components]
-        caveats += [_of_sensor(item, sensor) for item in own.caveats]
-    return Record(tuple(components), tuple(caveats))
+            record = joined(record, floor, own)
+    return record
 
 
-def _of_sensor(item: Caveat, sensor: str) -> Caveat:
-    channel = f"{sensor}/{item.values['channel']}" if "channel" in item.values else sensor
-    return replace(item, values=item.values | {"channel": channel})
+def _contradictions(own: Record, floor: int) -> list[Caveat]:
+    """Whichever way its floors are counted, the header puts a channel somewhere else."""
+    return [
+        caveat("placed_otherwise", channel=c.name, floor=floor, place=c.place.text)
+        for c in own.components
+        if c.place.level not in (None, "roof")
+        and (c.place.level == "basement" or c.place.number - floor not in (0, 1))
+    ]

@@ -3,21 +3,22 @@
 import re
 
 _VERTICAL = re.compile(
-    r"(acc(el)?|a)?z|u-?d|up|do?wn|v|ver|vrt|vert(ical)?|[behs][nlh]z|上下", re.IGNORECASE | re.ASCII
+    r"((acc(el)?|a)?z|u-?d|up(ward)?|d(o?w)?n|v|ver|vrt|vert(ical)?|[b-hs][nlhgp]z)\d{0,2}|arriba|上下",
+    re.IGNORECASE | re.ASCII,
 )
 _AXIS = re.compile(r"(?:acc(?:el)?|a)?([xy])", re.IGNORECASE)
 _COMPASS = {
-    **dict.fromkeys(("n", "north", "ns", "南北"), 0.0),
-    **dict.fromkeys(("e", "east", "ew", "we", "東西"), 90.0),
-    **dict.fromkeys(("s", "south"), 180.0),
-    **dict.fromkeys(("w", "west"), 270.0),
+    **dict.fromkeys(("n", "north", "norte", "ns", "南北"), 0.0),
+    **dict.fromkeys(("e", "east", "este", "ew", "eo", "we", "東西", "东西"), 90.0),
+    **dict.fromkeys(("s", "south", "sur"), 180.0),
+    **dict.fromkeys(("w", "west", "oeste"), 270.0),
     **{"ne": 45.0, "se": 135.0, "sw": 225.0, "nw": 315.0},
 }
 _DEGREES = re.compile(r"(\d{1,3}(?:\.\d*)?) *(?:deg|°)?")
 _BEARING = re.compile(r"([ns])(\d\d?)([ew])")
-_SEED = re.compile(r"[behs][nlhg]([ne])")
-_LINE = re.compile(r"(?<![a-z])(?:n-?s|e-?w|[behs][nl][ne])(?![a-z])|南北|東西", re.IGNORECASE)
-_POINT = re.compile(r"(?i:north|south|east|west)|[NE]")
+_SEED = re.compile(r"[b-hs][nlhgp]([ne])(?:\d\d)?")
+_LINE = re.compile(r"(?<![a-z])(?:n-?s|e-?[wo]|[behs][nlg][ne])(?![a-z])|南北|東西|东西", re.IGNORECASE)
+_POINT = re.compile(r"(?i:north|south|east|west|norte|este)|[NE]")
 
 
 def words(label: str) -> list[str]:
@@ -57,13 +58,16 @@ def heading_azimuth(label: str) -> float | None:
 
 def is_vertical_file(stem: str) -> bool:
     """A file's name gives its orientation last, as in ``KJM-UP``."""
-    return is_vertical("".join(words(stem)[-1:]))
+    last = "".join(words(stem)[-1:])
+    return is_vertical(last) and not re.fullmatch(r"(?i)(v|ver|z)\d+", last)  # which may be its version
 
 
 def spaced(label: str) -> str:
     """A label with its words apart, as ``Acc X`` for ``AccX`` and ``X 軸`` for ``X軸``."""
-    label = re.sub("上下|鉛直|垂直", " 上下 ", label.replace("_", " "))
+    label = re.sub("上下|鉛直|垂直|[竖豎垂][向直]|铅[直垂]", " 上下 ", label.replace("_", " "))
     label = re.sub(
         r"(?<=[!-~])(?=[\u3040-\u9fff])|(?<=[\u3040-\u9fff])(?=[!-~])|(?<=[a-z]{2})(?=[A-Z])", " ", label
     )
-    return re.sub(r"(?i)\b(gf|acceleration)(?=[xyz]\b)|\b([xyz])(?=acc|axis)", r"\g<0> ", label).strip()
+    return re.sub(
+        r"(?i)\b(gf|acceleration|aceleraci.n)(?=[xyz]\b)|\b([xyz])(?=acc|axis)", r"\g<0> ", label
+    ).strip()

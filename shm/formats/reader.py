@@ -1,31 +1,20 @@
-"""Reading records. A file's format is told from its content, never from its name."""
+"""Reading one record from its files."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 from shm.arguments import is_list, number, optional, text, wrong_type
+from shm.caveats import Caveat, caveat
 from shm.errors import InputError, file_errors
-from shm.formats.agencies import (
-    afad,
-    cosmos,
-    csmip,
-    esm,
-    geonet,
-    jma_csv,
-    knet,
-    openeew,
-    peer_at2,
-    taiwan_cwa,
-    usgs_smc,
-)
-from shm.formats.channels import Limits, mismatches, on_common_step
-from shm.formats.choice import chosen_channels, split_choice
-from shm.formats.columns import plain
+from shm.formats.channels import mismatches, on_common_step
+from shm.formats.choice import split_choice
 from shm.formats.floors import with_floors
-from shm.formats.seismic import miniseed, sac
+from shm.formats.labels import is_vertical
+from shm.formats.parts import LIMITS, check_size, read_parts
 from shm.formats.source import Hints, Source
 from shm.motion.quality import is_flat
 from shm.motion.record import Component, Record
@@ -35,47 +24,9 @@ FilePath = str | os.PathLike[str]
 File = Source | tuple[str, bytes]
 """A file that is in memory; a name and content stand for all its channels."""
 
-# A million samples are 83 minutes at 200 Hz.
-LIMITS = Limits(file_bytes=64 * 2**20, channel_samples=1_000_000, file_samples=16_000_000)
-_HEADER_LINES = 1000  # lines that a text file may have besides one for each sample
 
-
-class Format(Protocol):
-    """What a format's module provides."""
-
-    NAME: str
-
-    def recognises(self, source: Source) -> bool: ...
-
-    def read(self, source: Source, hints: Hints) -> list[Component] | Record:
-        """The file's channels, as a Record if there is something to warn of."""
-
-
-class JointFormat(Protocol):
-    """A format whose files depend on one another."""
-
-    NAME: str
-
-    def recognises(self, source: Source) -> bool: ...
-
-    def read_together(self, sources: Sequence[Source], hints: Hints, limits: Limits) -> Record: ...
-
-
-# The first to recognise a file reads it, so plain columns come last.
-JOINT_FORMATS: tuple[JointFormat, ...] = (miniseed, knet, openeew)
-FORMATS: tuple[Format, ...] = (
-    sac,
-    jma_csv,
-    esm,
-    afad,
-    taiwan_cwa,
-    cosmos,
-    geonet,
-    csmip,
-    usgs_smc,
-    peer_at2,
-    plain,
-)
+_LEFT_OUT = {"other_quantity", "not_acceleration", "empty_channel"}
+_FACTOR = re.compile(r"\s*((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d\d?)?)\s*\*?(.+)")
 
 
 def read_record(
@@ -134,7 +85,7 @@ def parse_record(
     caveats = [item for part in parts for item in part.caveats]
     if len(files) > 1:
         caveats += mismatches(components, ", ".join(source.name for source in sources))
-    return Record(components, tuple(caveats))
+    return _without_spares(Record(components, tuple(caveats)))
 
 
 def _names(paths: Iterable[Any]) -> list[str]:
@@ -157,59 +108,29 @@ def _opened(names: Sequence[str]) -> list[Source]:
 
 def _contents(path: FilePath) -> bytes:
     with file_errors(os.fspath(path), "give the path of a record file"), Path(path).open("rb") as file:
-        _check_size(os.fspath(path), os.fstat(file.fileno()).st_size)
+        check_size(os.fspath(path), os.fstat(file.fileno()).st_size)
         return file.read(LIMITS.file_bytes + 1)  # a pipe states no size
 
 
-def _check_size(name: str, size: int) -> None:
-    if size > LIMITS.file_bytes:
-        raise InputError(
-            f"{name}: the file is over the limit of {LIMITS.file_bytes >> 20} MiB; "
-            "give only the minutes around one earthquake"
-        )
-
-
-def _checked(source: Source) -> Source:
-    data = source.data
-    _check_size(source.name, len(data))
-    if not data.strip():
-        raise source.error("the file is empty; export or download the record again")
-    lines = max(data.count(b"\n"), data.count(b"\r"))
-    if lines > LIMITS.channel_samples + _HEADER_LINES:
-        raise source.error(
-            f"the file has {lines:,} lines, and the limit is {LIMITS.channel_samples:,} samples; "
-            "give only the minutes around one earthquake"
-        )
-    return source
-
-
 def _parts(files: Sequence[Source], unit: str | None, dt: float | None, processed: bool) -> list[Record]:
-    """What each file holds. Files that are read together take the place of the first of them."""
-    if not files:
-        raise InputError("no record was given; give at least one file")
-    hints = Hints(None if unit is None else unit_scale(unit), dt, processed)
-    groups: dict[JointFormat | Source, list[Source]] = {}
-    for source in [_checked(file) for file in files]:
-        joint = next((candidate for candidate in JOINT_FORMATS if candidate.recognises(source)), None)
-        group = groups.setdefault(joint or source, [])
-        if twin := next(
-            (other for other in group if (other.data, other.chosen) == (source.data, source.chosen)), None
-        ):
-            raise source.error(f"this is {twin.name} given twice; give each file once")
-        group.append(source)
-    return [
-        _alone(key, hints) if isinstance(key, Source) else key.read_together(group, hints, LIMITS)
-        for key, group in groups.items()
-    ]
+    return read_parts(files, Hints(None if unit is None else _scale(unit), dt, processed))
 
 
-def _alone(source: Source, hints: Hints) -> Record:
-    for candidate in FORMATS:
-        if candidate.recognises(source):
-            found = candidate.read(source, hints)
-            record = found if isinstance(found, Record) else Record(tuple(found))
-            LIMITS.check(source, {c.name: c.acceleration.size for c in record.components})
-            # A table chooses for itself, as the columns that are read decide one another's directions.
-            return record if candidate is plain else chosen_channels(source, record)
-    known = ", ".join([*(joint.NAME for joint in JOINT_FORMATS), *(single.NAME for single in FORMATS)])
-    raise source.error(f"this is not a format that shm reads; give one of: {known}")
+def _scale(unit: str) -> float:
+    """Of such as ``gal``, or ``2.5e-6 m/s2`` for counts."""
+    counted = _FACTOR.fullmatch(unit)
+    return float(counted[1]) * unit_scale(counted[2]) if counted and float(counted[1]) else unit_scale(unit)
+
+
+def _may_be_horizontal(item: Caveat) -> bool:
+    return item.code in _LEFT_OUT and not is_vertical(str(item.values.get("channel", "")))
+
+
+def _without_spares(record: Record) -> Record:
+    """A flat horizontal is a dead direction, unless two others are alive."""
+    alive = sum(not (c.vertical or is_flat(c)) for c in record.components)
+    spare = [c for c in record.components if alive >= 2 and not c.vertical and is_flat(c)]
+    caveats = [*record.caveats, *(caveat("empty_channel", channel=c.name) for c in spare)]
+    if alive == 1 and any(map(_may_be_horizontal, record.caveats)):
+        caveats.append(caveat("horizontal_lost"))
+    return Record(tuple(c for c in record.components if c not in spare), tuple(caveats))

@@ -17,6 +17,7 @@ from shm.formats.source import Row, Source, plain, shift_jis
 _DELIMITERS = ",;\t"
 _LARGEST_FILE = 100 * 2**20  # bytes
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
+_SPACED = re.compile(r"[-+]?[1-9]\d{0,2}([ ']\d{3})+([.,]\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)  # 1,200 is 1200 or 1.2
 
 
@@ -58,6 +59,8 @@ class Entry:
 
     def number(self, column: str, low: float, high: float, unit: str = "") -> float:
         text = plain(self.text(column))
+        if _SPACED.fullmatch(text):
+            text = re.sub("[ ']", "", text)
         if not _NUMBER.fullmatch(text):
             raise self.error(
                 column, f"{text[:40]!r} is not a number; write it like 1200 or 0.5, with no unit"

@@ -4,7 +4,7 @@ import codecs
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import PurePath
 
@@ -20,8 +20,18 @@ _LARGEST_ACCELERATION = 200.0  # m/s²
 _STEPS = (1e-5, 0.1)  # s
 _JAPANESE = re.compile("[\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e]")
 
+_WORDS = re.compile("加速度|南北|[东東]西|[时時][间間]|[竖豎][向直]|垂直|上下")
+
 Row = tuple[int, list[str]]
 """A line's number, counted from 1, and its fields."""
+
+
+class NoRecord(InputError):
+    """A file is in no format that shm reads."""
+
+
+class OtherQuantity(InputError):
+    """A file is sound, and holds velocity, displacement or spectra."""
 
 
 @dataclass(frozen=True)
@@ -52,8 +62,19 @@ class Source:
         text = self.data.decode("utf-16" if wide else "utf-8-sig", errors="replace")
         if "\ufffd" in text and not wide:
             western = self.data.replace(b"/s\xb2", "/s²".encode())  # a unit must not be lost
-            text = shift_jis(self.data) or western.decode("utf-8-sig", errors="replace")
-        return text.rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n").split("\n")
+            text = _east_asian(self.data) or western.decode("utf-8-sig", errors="replace")
+        text = text.rstrip("\x1a\0").replace("\r\r\n", "\n").replace("\r\n", "\n")
+        if "\n\r" in text and text.count("\n\r") == text.count("\r"):
+            text = text.replace("\r", "")
+        for end in "\r\x85\u2028":
+            text = text.replace(end, "\n")
+        return text.split("\n")
+
+    def with_lines(self, lines: Sequence[str]) -> "Source":
+        return replace(self, data="\n".join(lines).encode())
+
+    def other_quantity(self, problem: str, line: int | None = None) -> OtherQuantity:
+        return OtherQuantity(*self.error(problem, line).args)
 
     def error(self, problem: str, line: int | None = None) -> InputError:
         return InputError(f"{self.name}, line {line}: {problem}" if line else f"{self.name}: {problem}")
@@ -99,6 +120,14 @@ class Source:
                 line,
             )
         return dt
+
+
+def _east_asian(data: bytes) -> str | None:
+    """The text in the code page that gives it the words of a record, or else as Shift-JIS."""
+    for page in ("cp932", "gb18030", "cp950", "euc_jp"):
+        if _WORDS.search(data[:20_000].decode(page, errors="replace")):
+            return data.decode(page, errors="replace")
+    return shift_jis(data)
 
 
 def shift_jis(data: bytes) -> str | None:

@@ -8,6 +8,8 @@ from shm.errors import InputError
 from shm.motion import quality
 from shm.motion.conditioning import condition
 from shm.motion.movement import levelled
+from shm.motion.pairing import square
+from shm.motion.placing import placed
 from shm.motion.record import DIRECTIONS, Component, Record
 
 
@@ -22,6 +24,7 @@ class BaseMotion:
 
 
 def base_motion(record: Record) -> BaseMotion:
+    record = placed(record)
     dislodged = {item.sensor for item in record.caveats if item.code == "dislodged"}
     raw = {name: levelled(c) if c.sensor in dislodged else c for name, c in record.horizontals().items()}
     screened = {name: quality.screen(c) for name, c in raw.items()}
@@ -35,6 +38,12 @@ def base_motion(record: Record) -> BaseMotion:
     if len(screened) == len(DIRECTIONS) and None not in used:
         for one, other in permutations(c for c, _ in screened.values()):
             caveats += quality.still_beside(one, other)
+    caveats += [
+        caveat("not_at_base", channel=c.label, place=c.place.text)
+        for c in raw.values()
+        if c.place.level == "roof" or (c.place.level in ("ordinal", "counted") and c.place.number > 1)
+    ]
+    caveats += _along_one_line(list(raw.values()))
     for sensor in used:
         caveats += quality.check_mounting(
             [c for c in record.components if c.floor == 0 and c.sensor == sensor]
@@ -49,9 +58,17 @@ def base_motion(record: Record) -> BaseMotion:
     )
 
 
+def _along_one_line(pair: list[Component]) -> list[Caveat]:
+    """One instrument's two channels are at right angles, whatever its metadata says."""
+    facing = [c.azimuth for c in pair if c.azimuth is not None]
+    if len(facing) < 2 or square(*facing) or (pair[0].place.instrument or 0) == pair[1].place.instrument:
+        return []
+    return [caveat("same_line", first=pair[0].label, second=pair[1].label)]
+
+
 def usable_motions(record: Record) -> tuple[dict[str, Component], list[Caveat]]:
     """The directions and caveats, or an InputError if there is no horizontal motion."""
-    base = base_motion(record)
+    base = base_motion(record := placed(record))
     if not base.directions:
         raise InputError("there is no horizontal motion; give a horizontal component that is not flat")
     absent = [name for name in DIRECTIONS if name not in record.horizontals()]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,20 @@ Array = NDArray[np.float64]
 
 DIRECTIONS = ("x", "y")
 _MOST_LISTED = 100  # channels in a message
+
+
+@dataclass(frozen=True)
+class Place:
+    """What a header says of where a channel was recorded."""
+
+    text: str = ""
+    level: Literal["outside", "basement", "ground", "ordinal", "counted", "roof"] | None = None
+    """``ordinal`` is such as 2nd floor or 2F, and ``counted`` such as floor 2."""
+    number: int = 0
+    axis: str | None = None
+    """The building's direction, x or y."""
+    station: str | None = None
+    instrument: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +51,7 @@ class Component:
     """Where a horizontal points, in degrees clockwise from north, if its file says."""
     number: int | None = None
     """By which it can be chosen, if its file has several channels."""
+    place: Place = Place()
 
     def __post_init__(self) -> None:
         check_fields(self, text, "name")

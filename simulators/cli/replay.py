@@ -16,6 +16,7 @@ from shm.config.loader import load_settings
 from shm.config.sensors import SensorSettings
 from shm.errors import InputError, errors_at, require_range
 from shm.formats.wire.payload import Malformed, decode
+from shm.motion.placing import placed
 from shm.motion.record import Record
 from simulators.api import Api
 from simulators.cli.comparison import print_answers, print_measured, truths_of
@@ -65,7 +66,7 @@ def replay(
     if base_only and floors:
         raise InputError("--base-only leaves the upper floors silent; leave out either it or --floor")
     configured = settings.building(str(chosen.id))
-    record = reader.record(files, floors)
+    record = placed(reader.record(files, floors), configured.model.storeys)
     driven = _sensors(configured, record, sensor, base_only, config)
     with errors_at(", ".join(map(str, files))):
         staged = stage(configured, driven, record, settings.trigger, np.random.default_rng(0))

@@ -75,7 +75,7 @@ REFUSED = {
     "the limit is 1,000,000": [NORTH, miniseed(COUNTS[0], start=START + 86_400), XML],
     "record at byte 512 is incomplete": [NORTH[:768], XML],
     r"file1, line \d+: the StationXML is unreadable": [NORTH, XML[:600]],
-    "miniSEED 3": [b"MS\x03" + bytes(100)],
+    "record at byte 0 is incomplete": [b"MS\x03" + bytes(100)],
 }
 
 

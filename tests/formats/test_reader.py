@@ -20,7 +20,7 @@ def test_several_files_make_one_record_in_the_order_given(tmp_path):
     [
         (None, "No such file"),
         (b" \n", "the file is empty"),
-        (b"\x89PNG\r\n\x1a\n\0\0", "this is not a format"),
+        (b"\x89PNG\r\n\x1a\n\0\0", "this is a document or an image"),
     ],
 )
 def test_what_is_no_record_is_refused_by_name(tmp_path, content, message):

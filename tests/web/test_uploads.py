@@ -81,7 +81,11 @@ def test_one_table_gives_the_base_and_a_floor_that_faces_the_other_way(client):
     (direction,) = response.json()["assessment"]["directions"]
     assert direction["measured"]["roof_displacement"] == pytest.approx(np.abs(displacements[7]).max(), 0.1)
     for files, form, words in [
-        ([table], {}, "FILE@1+2, from: @1 base east; @2 third east; @3 roof west"),
+        (
+            [table.replace(b"base", b"a").replace(b"roof", b"b")],
+            {},
+            "FILE@1+2, from: @1 a east; @2 third east; @3 b west",
+        ),
         ([table], {"floor": "7=motion0.txt@3"}, "give its channels as base"),
         ([table], {"base": "motion0.txt@4"}, "there is no channel '4'"),
         ([table], {"base": "other.txt"}, "base: 0 of the files are named"),

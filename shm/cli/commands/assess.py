@@ -1,9 +1,13 @@
 """shm assess"""
 
+from collections.abc import Sequence
+from pathlib import Path
+
 from shm.cli import options
 from shm.cli.building import ChosenBuilding, takes_building
 from shm.cli.runner import print_json
-from shm.errors import InputError
+from shm.errors import InputError, errors_at
+from shm.motion.placing import placed
 from shm.motion.record import Record
 
 
@@ -21,10 +25,9 @@ def assess(
 
     The first horizontal component is the building's x and the second its y, unless a header names them.
     With --floor, the response of upper floors is measured too.
-    Of a file that holds several floors, choose channels: all.v1@8+12 --floor 2=all.v1@3+10
+    A whole building's file is placed by its headers, or by you: all.v1@8+12 --floor 2=all.v1@3+10
     """
-    record = reader.record(files, floors)
-    require_horizontals(record, ", ".join(map(str, files)))
+    record = for_building(reader.record(files, floors), chosen, files)
     assessment = chosen.assess(record)
     if plot:
         from shm.cli.output import plots
@@ -38,10 +41,13 @@ def assess(
         print_assessment(assessment)
 
 
-def require_horizontals(record: Record, names: str) -> None:
-    try:
-        horizontals = record.horizontals()
-    except InputError as error:
-        raise InputError(f"{names}: {error} (a vertical column is one headed z)") from None
-    if not horizontals:
-        raise InputError(f"{names}: the motion is vertical; give the record's horizontal components")
+def for_building(record: Record, chosen: ChosenBuilding, files: Sequence[Path]) -> Record:
+    with errors_at(", ".join(map(str, files))):
+        record = placed(record, chosen.model.storeys)
+        try:
+            horizontals = record.horizontals()
+        except InputError as error:
+            raise InputError(f"{error} (a vertical column is one headed z)") from None
+        if not horizontals:
+            raise InputError("the motion is vertical; give the record's horizontal components")
+    return record

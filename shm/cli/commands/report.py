@@ -9,7 +9,7 @@ import typer
 
 from shm.cli import options
 from shm.cli.building import ChosenBuilding, takes_building
-from shm.cli.commands.assess import require_horizontals
+from shm.cli.commands.assess import for_building
 from shm.cli.commands.export import reading, write_new
 from shm.cli.runner import printable
 from shm.errors import InputError, errors_at
@@ -42,8 +42,7 @@ def _of_files(
     from shm.history import evidence
     from shm.web.pages import event_view
 
-    record = reader.record(sources, floors)
-    require_horizontals(record, ", ".join(map(str, sources)))
+    record = for_building(reader.record(sources, floors), chosen, sources)
     html = event_view.report(evidence.of_record(chosen.assess(record), record), language.value, chosen.id)
     write_new(output or Path(f"{sources[0].stem}.html"), html.encode(errors="replace"))
 

@@ -58,7 +58,9 @@ def read(source: Source, hints: Hints) -> list[Component]:
     while cursor.more():
         header = _header(cursor)
         if header.integers[1] == 3:
-            raise source.error("this file holds spectra; give the record's V2, V1 or V0 file", header.top)
+            raise source.other_quantity(
+                "this file holds spectra; give the record's V2, V1 or V0 file", header.top
+            )
         if header.integers[2] == 1:
             components.append(_acceleration(cursor, header))
         elif "accel" in header.text[0].lower() and header.integers[2] not in (10, 11, 12):  # rotation
@@ -71,7 +73,9 @@ def read(source: Source, hints: Hints) -> list[Component]:
         cursor.expect(r"^ *(end.of.data|/&)", "the channel's End-of-data line")
     if not components:
         held = opening(source).partition("(")[0].strip()
-        raise source.error(f"this file holds {held!r}; give the record's file of linear acceleration", 1)
+        raise source.other_quantity(
+            f"this file holds {held!r}; give the record's file of linear acceleration", 1
+        )
     return components
 
 
@@ -115,8 +119,9 @@ def _acceleration(cursor: Cursor, header: _Header) -> Component:
     number = re.match(r" *sta chan? *(\d+)", header.text[8], re.IGNORECASE)
     label = f"ch{number[1]} {orientation}" if number else orientation
     date = tuple(integers[position] for position in (40, 42, 43, 44, 45))
+    place = fixed_channel.located(header.text[8], header.text[4])
     return Component(
-        fixed_channel.channel_name(cursor, label, header.text[8]),
+        fixed_channel.channel_name(cursor, label, place),
         dt,
         samples,
         vertical=fixed_channel.points_vertically(cursor, orientation, header.top + 8),
@@ -124,6 +129,7 @@ def _acceleration(cursor: Cursor, header: _Header) -> Component:
         start=fixed_channel.unix_time(cursor, date, reals[30], integers.line(42)),
         azimuth=azimuth(orientation),
         number=int(number[1][:9]) if number else None,
+        place=place,
     )
 
 

@@ -7,7 +7,7 @@ from shm.formats.agencies.fixed_channel import DECIMAL
 from shm.formats.agencies.fixed_width import Block, Cursor, Layout, opening
 from shm.formats.labels import azimuth
 from shm.formats.source import Hints, Source
-from shm.motion.record import Array, Component
+from shm.motion.record import Array, Component, Record
 from shm.motion.units import GRAVITY, known_scale
 
 NAME = "CSMIP V1 or V2"
@@ -18,6 +18,7 @@ _START = re.compile(
     rf"(?:start|trigger) time: *(\d+)/ ?(\d+)/ ?(\d+),? +(\d+): ?(\d+): ?({DECIMAL}) *(?:UTC|GMT)", re.I
 )
 _SERIES = r"^ *(\d+) +points of {} data equally spaced at +(" + DECIMAL + r") +sec"
+_ACCELERATIONS = _SERIES.format("accel") + r"\W+(?:in|units:) *([\w/]+)"
 _INTEGERS = Layout(16, 5, whole=True)
 _REALS = Layout(8, 10)
 _PAIRS = Layout(10, 7)
@@ -27,17 +28,13 @@ def recognises(source: Source) -> bool:
     return bool(re.match(f"{_TITLE}|{_SPECTRA}", opening(source), re.IGNORECASE))
 
 
-def read(source: Source, hints: Hints) -> list[Component]:
+def read(source: Source, hints: Hints) -> Record:
     if re.match(_SPECTRA, opening(source), re.IGNORECASE):
-        raise source.error("this file holds spectra; give the record's V2 or V1 file instead", 1)
-    cursor = Cursor(source)
-    components = []
-    while cursor.more():
-        components.append(_channel(cursor))
-    return components
+        raise source.other_quantity("this file holds spectra; give the record's V2 or V1 file instead", 1)
+    return fixed_channel.channels(source, _TITLE, _channel)
 
 
-def _channel(cursor: Cursor) -> Component:
+def _channel(cursor: Cursor) -> Component | str:
     title = cursor.expect(_TITLE, "a channel's title")
     corrected, top = not title[1], cursor.line
     text = [title.string, *cursor.text(24 if corrected else 12, "the header")]
@@ -45,32 +42,35 @@ def _channel(cursor: Cursor) -> Component:
     reals = cursor.header(100 if corrected else 50, _REALS)
     at = 7 if corrected else 6
     channel = cursor.find(r"^ *chan *(\d+) *: *([^\s(]+)", text[at], "the channel's orientation", top + at)
-    vertical = fixed_channel.points_vertically(cursor, channel[2], top + at)
     if corrected:
         dt, samples = _corrected(cursor, text, top, reals)
+    elif "equally" in cursor.peek().lower():
+        dt, samples = _spaced(cursor, reals)
     elif "points" in cursor.peek().lower():
         dt, samples = _uncorrected(cursor, reals)
     else:
         dt, samples = _pairs(cursor, text, top)
     cursor.expect(r"^ */&", "the '/&' that ends a channel")
-    name = fixed_channel.channel_name(cursor, f"ch{channel[1]} {channel[2]}", text[at])
+    place = fixed_channel.located(text[at], text[at - 2])
+    name = fixed_channel.channel_name(cursor, f"ch{channel[1]} {channel[2]}", place)
+    if fixed_channel.is_spare(channel[2], samples):
+        return name
     start = _start(cursor, text, top, integers)
     return Component(
         name,
         dt,
         samples,
-        vertical=vertical,
+        vertical=fixed_channel.points_vertically(cursor, channel[2], top + at),
         processed=corrected,
         start=start,
         azimuth=azimuth(channel[2]),
         number=int(channel[1][:9]),
+        place=place,
     )
 
 
 def _corrected(cursor: Cursor, text: list[str], top: int, reals: Block) -> tuple[float, Array]:
-    series = cursor.expect(
-        _SERIES.format("accel") + r"\W+(?:in|units:) *([\w/]+)", "the count and step of the accelerations"
-    )
+    series = cursor.expect(_ACCELERATIONS, "the count and step of the accelerations")
     dt = float(series[2])  # rounded to a millisecond here, but not in the header
     if reals[61] > 0:
         if abs(reals[61] - dt) > 0.00051:
@@ -99,6 +99,18 @@ def _uncorrected(cursor: Cursor, reals: Block) -> tuple[float, Array]:
     scale = _scale(cursor, series[3], cursor.line)
     block = cursor.samples(count, cursor.layout(series.string))
     return dt, fixed_channel.accelerations(cursor, block, scale)
+
+
+def _spaced(cursor: Cursor, reals: Block) -> tuple[float, Array]:
+    """The Volume 1 of the 1990s, which may not declare its layout."""
+    series = cursor.expect(_ACCELERATIONS, "the count and step of the accelerations")
+    count, dt = int(series[1]), cursor.source.step(float(series[2]), "the header", cursor.line)
+    fixed_channel.check_duration(cursor, count, dt, reals[3], cursor.line)
+    scale = _scale(cursor, series[3], cursor.line)
+    layout = cursor.layout(
+        series.string, Layout(8, max(1, len(cursor.peek().rstrip()) // min(8, count or 1)))
+    )
+    return dt, fixed_channel.accelerations(cursor, cursor.samples(count, layout), scale)
 
 
 def _pairs(cursor: Cursor, text: list[str], top: int) -> tuple[float, Array]:

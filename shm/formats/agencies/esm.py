@@ -19,7 +19,7 @@ def recognises(source: Source) -> bool:
 def read(source: Source, hints: Hints) -> list[Component]:
     kind = headed.find(source, "DATA_TYPE")
     if kind and re.search("VEL|DIS|SPECTR", kind.text, re.IGNORECASE):
-        raise source.error(
+        raise source.other_quantity(
             f"this file holds {kind.text[:60]!r}; give the record's ACC file instead", kind.line
         )
     step, count, stream, unit = headed.fields(source, "SAMPLING_INTERVAL_S", "NDATA", "STREAM", "UNITS")

@@ -2,24 +2,49 @@
 
 import math
 import re
+from collections.abc import Callable
 from datetime import UTC, datetime
 
 import numpy as np
 
+from shm.caveats import Caveat, caveat
 from shm.formats.agencies.fixed_width import Block, Cursor
 from shm.formats.labels import is_vertical
-from shm.motion.record import Array
+from shm.formats.places import place_of
+from shm.formats.source import Source
+from shm.motion.record import Array, Component, Place, Record
 
 DECIMAL = r"(?:\d+\.?\d*|\.\d+)"
 
 _HORIZONTAL = re.compile(
     r"[0-3]?\d?\d(\.\d*)?(deg)?|[NS]\d\d?[EW]|[NSEW]{1,3}|N[-/]S|E[-/]W|north|south|east|west|H[12]|[LTRXY]"
-    r"|(long|tran|tang|rad|hor)[a-z.]*|[BEH][NL][NE12]",
+    r"|(long|tran|tang|rad|hor)[a-z.]*|[BEH][NLG][NE123]|[LT][1-3]|N\d\d?O|S\d\d?O|E-?O|norte|este",
     re.IGNORECASE,
 )
 _EVEN_STEPS = (0.001, 0.005)  # s; fine enough to keep the peaks of a film digitised at its turning points
 _LONGEST_STEP = 1.0  # s
 _LONGEST_FILM = 1000.0  # s
+
+
+def channels(source: Source, title: str, read: Callable[[Cursor], Component | str]) -> Record:
+    """Every channel of a file. ``read`` gives only the name of one that is spare."""
+    cursor, found, caveats = Cursor(source), list[Component](), list[Caveat]()
+    while cursor.more():
+        if (found or caveats) and cursor.is_last_line() and not re.search(title, cursor.peek(), re.I):
+            caveats.append(caveat("stray_lines", file=source.name, line=cursor.line + 1))
+            break
+        if isinstance(channel := read(cursor), str):
+            caveats.append(caveat("empty_channel", channel=channel))
+        else:
+            found.append(channel)
+    if not found:
+        raise source.error("its channels are empty; use another file")
+    return Record(tuple(found), tuple(caveats))
+
+
+def is_spare(orientation: str, samples: Array) -> bool:
+    """A recorder's input with no sensor on it."""
+    return not (_HORIZONTAL.fullmatch(orientation) or is_vertical(orientation) or np.ptp(samples))
 
 
 def points_vertically(cursor: Cursor, orientation: str, line: int) -> bool:
@@ -35,10 +60,16 @@ def points_vertically(cursor: Cursor, orientation: str, line: int) -> bool:
     )
 
 
-def channel_name(cursor: Cursor, label: str, header: str = "") -> str:
-    """As in ``CE24386 ch4 90 (Roof: Center)``, where the header's line gives a location."""
-    place = re.search(r"Location:\s*(\S.*)", header, re.IGNORECASE)
-    detail = f"{label} ({place[1].strip()})" if place else label
+def located(header: str, station: str) -> Place:
+    """From the line that may give a channel's location, and the one with the station's number."""
+    place = re.search(r"Location:\s*(\S.*)|<loclbl=?>(.*?)<end>", header, re.IGNORECASE)
+    number = re.search(r"\d[-\d]*", station)
+    return place_of((place[1] or place[2]) if place else "", station=number[0] if number else None)
+
+
+def channel_name(cursor: Cursor, label: str, place: Place | None = None) -> str:
+    """As in ``CE24386 ch4 90 (Roof: Center)``."""
+    detail = f"{label} ({place.text})" if place and place.text else label
     return f"{cursor.source.stem} {' '.join(''.join(filter(str.isprintable, detail)).split())}"
 
 

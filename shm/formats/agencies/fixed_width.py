@@ -3,14 +3,18 @@
 import math
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from shm.errors import InputError
 from shm.formats.source import Source, is_number
 from shm.motion.record import Array
 
 _LONGEST_TEXT = 200  # the formats allow 80 columns
+_PLAIN = 8  # different characters in a line of padding
+_LEAST_WIDE, _LEAP = 1000, 8
 _FOREIGN = re.compile(r"[^-+. 0-9E]")
 _EDIT = re.compile(
     r"\( *(?:\dP,?)?([1-9]\d?)?\(?(?:\dP)?(I|F|ES|E|G|D)([1-9]\d?)(?:\.\d+(?:E\d)?)? *\)", re.I
@@ -56,7 +60,7 @@ class Cursor:
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.line = 0
+        self.line = self._samples_from = 0
         self._lines = [text.replace("\xa0", " ") for text in source.lines]  # as copied from a web page
         self._end = len(self._lines)
         while self._end and not self._lines[self._end - 1].strip(" \t\0\x1a"):
@@ -72,6 +76,16 @@ class Cursor:
         while self.line < self._end and not self._lines[self.line].strip():
             self.line += 1
         return self.line < self._end
+
+    def is_last_line(self) -> bool:
+        """Whether just one line is left, which is no title and which no doubled line pushed out."""
+        samples = self._lines[self._samples_from : self._end]
+        if samples[-2:-1] == samples[-1:] or any(
+            a == b and len(set(a)) > _PLAIN for a, b in pairwise(samples)
+        ):
+            return False
+        start = self.peek().strip()[:10].casefold()
+        return self.line + 1 == self._end and not opening(self.source).casefold().startswith(start)
 
     def peek(self) -> str:
         return self._lines[self.line][:_LONGEST_TEXT] if self.line < self._end else ""
@@ -110,7 +124,7 @@ class Cursor:
         return Block(self._one_by_one(text, layout, first, header=True), first, layout.per_line)
 
     def samples(self, count: int, layout: Layout) -> Block:
-        first = self.line + 1
+        first, self._samples_from = self.line + 1, self.line
         if count < 2:
             raise self.damaged(f"the header promises {count} samples, and a record needs at least two")
         text = self._fields(count, layout, f"the {count} values that the header promises")
@@ -145,18 +159,34 @@ class Cursor:
 
     def _one_by_one(self, text: str, layout: Layout, first: int, *, header: bool) -> Array:
         values = np.empty(len(text) // layout.width)
+        odd = np.zeros(values.size, bool)
         for index in range(values.size):
             field = text[index * layout.width : (index + 1) * layout.width]
             plain, line = _plain(field), first + index // layout.per_line
             if header and not field.strip("*"):
                 values[index] = math.nan
+            elif not field.strip("*"):
+                raise self.source.error(
+                    "a sample was too large for its field, and is lost; use another volume of the record",
+                    line,
+                )
             elif _FOREIGN.search(plain) or not is_number(plain) or math.isinf(float(plain)):
                 raise self.damaged(f"{field.strip()!r} is not a number", line)
-            elif not header and ("." in plain) == layout.whole:
-                raise self.damaged(f"{field.strip()!r} has lost or gained a decimal point", line)
             else:
-                values[index] = float(plain)
+                values[index], odd[index] = float(plain), not header and ("." in plain) == layout.whole
+        for index in np.flatnonzero(odd).tolist():
+            if layout.whole or not _is_wide(values, odd, index):
+                field = text[index * layout.width : (index + 1) * layout.width]
+                raise self.damaged(
+                    f"{field.strip()!r} has lost or gained a decimal point", first + index // layout.per_line
+                )
         return values
+
+
+def _is_wide(values: Array, pointless: NDArray[np.bool_], index: int) -> bool:
+    """Writers drop the point from their largest samples to make room. A lost point makes a lone leap."""
+    size, beside = abs(values[index]), np.abs(values[max(0, index - 1) : index + 2])
+    return bool(size >= _LEAST_WIDE and size <= _LEAP * np.sort(beside)[-2] and not pointless.all())
 
 
 def _plain(text: str) -> str:

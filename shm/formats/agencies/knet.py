@@ -8,6 +8,7 @@ from shm.formats import headed
 from shm.formats.channels import Limits
 from shm.formats.choice import require_whole
 from shm.formats.labels import azimuth
+from shm.formats.seismic.geometry import at_the_surface
 from shm.formats.source import Hints, Source
 from shm.motion.record import Component, Record
 
@@ -27,11 +28,8 @@ def recognises(source: Source) -> bool:
 def read_together(sources: Sequence[Source], hints: Hints, limits: Limits) -> Record:
     """KiK-net's borehole channels, which end in 1, are kept only if there is no horizontal at the surface."""
     channels = [_channel(source, limits) for source in sources]
-    surface = tuple(c for c in channels if not c.name.endswith("1"))
-    borehole = [c for c in channels if c.name.endswith("1")]
-    if any(not c.vertical for c in surface):
-        return Record(surface, tuple(caveat("borehole_left_out", channel=c.name) for c in borehole))
-    return Record(tuple(channels), tuple(caveat("borehole", channel=c.name) for c in borehole))
+    borehole = (caveat("borehole", channel=c.name) for c in channels if c.name.endswith("1"))
+    return at_the_surface(Record(tuple(channels), tuple(borehole)))
 
 
 def _channel(source: Source, limits: Limits) -> Component:

@@ -18,7 +18,12 @@ _JOINED = re.compile(r"(?<=\d)-")  # a negative value that fills its field touch
 
 
 def recognises(source: Source) -> bool:
-    return len(source.lines) > 3 and "NPTS" in source.lines[3].upper()
+    """With a header of another length, it is read as wrapped values under their titles."""
+    if len(source.lines) < 4 or "NPTS" not in source.lines[3].upper():
+        return False
+    return not source.lines[3].lstrip().startswith(("#", "%")) and not re.search(
+        r"[^\W\deE]{3}", "".join(source.lines[4:5])
+    )
 
 
 def read(source: Source, hints: Hints) -> list[Component]:
@@ -46,7 +51,9 @@ def read(source: Source, hints: Hints) -> list[Component]:
 def _scale(source: Source, hints: Hints) -> float:
     text = source.lines[2]
     if other := re.match(r"\s*(VELOCITY|DISPLACEMENT)", text, re.IGNORECASE):
-        raise source.error(f"this file holds {other[1].lower()}; give the record's AT2 file instead", 3)
+        raise source.other_quantity(
+            f"this file holds {other[1].lower()}; give the record's AT2 file instead", 3
+        )
     if unit := _UNIT.search(text):
         return source.scale(unit[1], 3)
     if hints.scale is None:

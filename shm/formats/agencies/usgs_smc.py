@@ -7,7 +7,7 @@ from shm.formats.agencies import fixed_channel
 from shm.formats.agencies.fixed_width import Block, Cursor, Layout, opening
 from shm.formats.labels import azimuth
 from shm.formats.source import Hints, Source
-from shm.motion.record import Component
+from shm.motion.record import Component, Record
 
 NAME = "USGS SMC"
 
@@ -23,26 +23,24 @@ def recognises(source: Source) -> bool:
     return bool(re.match(_TITLE, opening(source)))
 
 
-def read(source: Source, hints: Hints) -> list[Component]:
-    cursor = Cursor(source)
-    components = []
-    while cursor.more():
-        components.append(_channel(cursor))
-    return components
+def read(source: Source, hints: Hints) -> Record:
+    return fixed_channel.channels(source, _TITLE, _channel)
 
 
 def _channel(cursor: Cursor) -> Component:
     title = cursor.expect(_TITLE, "the end of the file, or another channel's title,")
     top, corrected = cursor.line, title[0].startswith("2")
     if not corrected and not title[0].startswith("1"):
-        raise cursor.source.error(
+        raise cursor.source.other_quantity(
             f"this file holds {title.string.strip()[:40]!r}; give the record's accelerogram instead", top
         )
     text = cursor.text(10, "the header")
     integers = cursor.header(48, Layout(8, 10, whole=True))
     reals = cursor.header(50, Layout(5, 15))
-    for _ in range(cursor.count(integers, 16)):
-        cursor.expect(r"^\|", "a comment that starts with |")
+    comments = [
+        cursor.expect(r"^\|", "a comment that starts with |").string
+        for _ in range(cursor.count(integers, 16))
+    ]
     layout = Layout(5, 14) if integers[47] == 8 else Layout(8, 10)  # 8 marks the higher precision
     block = cursor.samples(cursor.count(integers, 17), layout)
     if reals[2] == _NULL:
@@ -54,14 +52,16 @@ def _channel(cursor: Cursor) -> Component:
         if corrected and peak < _NULL:
             fixed_channel.check_peak(cursor, block, samples, peak * _SCALE, reals.line(30))
     orientation = _orientation(integers, text[4])
+    place = fixed_channel.located(" ".join(own for own in comments if "<loclbl" in own), f"{integers[30]:g}")
     return Component(
-        fixed_channel.channel_name(cursor, orientation),
+        fixed_channel.channel_name(cursor, orientation, place),
         dt,
         samples,
         vertical=fixed_channel.points_vertically(cursor, orientation, top + 5),
         processed=corrected,
         start=_calendar_start(integers, text[2]) or _start(cursor, integers),
         azimuth=azimuth(orientation),
+        place=place,
     )
 
 

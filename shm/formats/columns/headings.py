@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from shm.formats import labels
+from shm.formats.places import place_of
 from shm.formats.source import plain
 from shm.motion.units import known_scale
 
@@ -14,20 +15,24 @@ def _any_of(words: str, japanese: str) -> re.Pattern[str]:
 
 
 _TIME = _any_of(
-    "^t|time|timestamp|datetime|date|epoch|elapsed|utc|secs?|seconds|millis", "時間|時刻|日時|日付"
+    "^t|time|timestamp|datetime|date|epoch|elapsed|utc|secs?|seconds|millis|tiempo",
+    "時間|時刻|日時|日付|时间",
 )
-_ACCELERATION = _any_of(r"acc|accel\w*|a ?[xyz]|g ?f ?[xyz]", "(?<!角)加速度")
+_ACCELERATION = _any_of(r"acc|acc?el\w*|a ?[xyz]|g ?f ?[xyz]", "(?<!角)加速度")
 _MAGNITUDE = _any_of("abs|absolute|magnitude|total|norm|resultant|t ?g ?f|a ?t", "合成|絶対")
 _ROW_NUMBER = re.compile(r"(#|no\.?|n|i|id|idx|index|row|count|seq|sample( ?(no\.?|number))?|番号)", re.I)
 _OTHER_QUANTITY = _any_of(
     r"vel|veloc\w*|disp|displ\w*|gyr\w*|w[xyz]|angular|rotation|mag|magnet\w*|temp|temperature|pressure"
-    "|humidity|battery|roll|pitch|yaw|lat|latitude|lon|longitude|altitude|speed|^gravity",
-    "(?<!加)速度|角加速度|変位|温度|気圧|湿度|磁|ジャイロ",
+    "|humidity|battery|roll|pitch|yaw|lat|latitude|lon|longitude|altitude|speed|^gravity|desplazamiento",
+    "(?<!加)速度|角加速度|変位|位移|温度|気圧|湿度|磁|ジャイロ",
 )
-_COMPASS = _any_of("n-?s|e-?w|north|east|[behs][nlh][ne12]", "南北|東西")
+_COMPASS = _any_of("n-?s|e-?[wo]|north|east|norte|este|^[ne]$|[behs][nlhg][ne12]", "南北|[東东]西")
 _OTHER_UNIT = re.compile(r"/|^([cm]?m|in|counts?|lsb|m?v|kine|[uμ%]g|[uμ]t|dps|deg|rad|.?c|[hk]?pa|%)$", re.I)
 _BRACKETED = re.compile(r"[(\[【]([^()\[\]【】]*)[)\]】]")
-_STATED_UNIT = re.compile(r"(?:(?<![a-z])units?|単位)[\s:=,;\"(\[]+([^\s,;\")\]]+)", re.IGNORECASE)
+_STATED_UNIT = re.compile(
+    r"(?:(?<![a-z])(?:units?(?: are| of| is)?|unidad(?:es)?)|[単单]位)[\s:=,;\"(\[]+([^\s,;\")\]]+)",
+    re.IGNORECASE,
+)
 _SECONDS = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "秒"), 1.0),
     **dict.fromkeys(("ms", "msec", "millis", "milliseconds", "ミリ秒"), 1e-3),
@@ -105,12 +110,14 @@ def is_unit(text: str) -> bool:
 def is_telling(text: str) -> bool:
     """Whether text names time, acceleration or a direction, as a heading would."""
     heading = read_heading(text)
-    return heading.is_time or heading.is_acceleration or heading.is_oriented
+    placed = len(text) < 20 and place_of(heading.words).level is not None
+    return heading.is_time or heading.is_acceleration or heading.is_oriented or placed
 
 
 def stated_scale(titles: Iterable[str]) -> float | None:
     """m/s² per unit, if the titles name one unit of acceleration, as in ``Unit: gal``."""
-    scales = {_scale(unit) for title in titles for unit in _STATED_UNIT.findall(plain(title[:1000]))} - {None}
+    units = (unit for title in titles for unit in _STATED_UNIT.findall(plain(title[:1000])))
+    scales = {_scale(unit.rstrip(".")) for unit in units} - {None}
     return scales.pop() if len(scales) == 1 else None
 
 

@@ -1,79 +1,135 @@
 """Plain columns of acceleration, among whatever else a logger, an app or a spreadsheet saves."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
+from shm.caveats import Caveat, caveat
 from shm.errors import InputError
 from shm.formats import labels
 from shm.formats.choice import choose
+from shm.formats.columns.directions import FEWEST_AT_REST, repeats, upright
 from shm.formats.columns.headings import Heading, read_heading, stated_scale
-from shm.formats.columns.table import Table, looks_like_table, read_table
-from shm.formats.columns.time_column import Clock, read_clock
+from shm.formats.columns.table import Table, is_header_alone, looks_like_table, read_table
+from shm.formats.columns.tidying import tidied
+from shm.formats.columns.time_column import Clock, counts_out, read_clock
+from shm.formats.columns.titles import stated_count, stated_step
+from shm.formats.columns.wrapped import unwrapped
+from shm.formats.places import place_of
 from shm.formats.source import Hints, Source
-from shm.motion.record import DIRECTIONS, Array, Component
+from shm.motion.record import DIRECTIONS, Array, Component, Record
 from shm.motion.units import GRAVITY
 
 NAME = "columns of numbers"
 
-_NEAR_GRAVITY = 0.1  # of g
-_FEWEST_AT_REST = 20  # samples that are needed to estimate a resting value
 _GRAVITIES = (GRAVITY, 100 * GRAVITY, 1000 * GRAVITY, GRAVITY / 0.0254)  # in m, cm, mm and inches
 
 
 def recognises(source: Source) -> bool:
-    return looks_like_table(source)
+    return looks_like_table(source) or is_header_alone(source) or unwrapped(source) is not None
 
 
-def read(source: Source, hints: Hints) -> list[Component]:
-    table = read_table(source)
-    hints = replace(hints, scale=stated_scale(table.titles) or hints.scale)
+def has_samples(source: Source) -> bool:
+    """Whether it ends in rows of numbers, as a text that only mentions some does not."""
+    rows = [text for text in source.lines[-60:] if text.strip()]
+    return sum(bool(re.match(r"[\s\"]*[-+(]?\.?\d", text)) for text in rows) >= max(
+        FEWEST_AT_REST, len(rows) - 8
+    )
+
+
+def read(source: Source, hints: Hints) -> Record:
+    source, caveats = tidied(source)
+    table = _table(source, caveats)
+    given, hints = hints, _with_titles(table, hints)
     table, hints = _without_step_header(table, hints)
-    headings = [read_heading(text) for text in table.headings]
+    headings = _headings(table)
     counters = [index for index, heading in enumerate(headings) if _counts_rows(table, index, heading)]
     rest = [index for index in range(len(headings)) if index not in counters]
     times = [index for index in rest if _is_time(table, index, headings[index], first=index == rest[0])]
     indices = _accelerations(table, headings, [index for index in rest if index not in times])
-    clock = _clock(table, headings, times, indices)
-    dt, start = (clock.dt, clock.start) if clock else (_given_step(source, hints), None)
+    clock = _clock(table, headings, times, indices, hints.dt)
+    dt, start = (clock.dt, clock.start) if clock else (_given_step(table, given, hints), None)
     alone = len(indices) == 1
     titles = {
         i + 1: headings[i].label or (source.stem if alone else f"{source.stem}:{i + 1}") for i in indices
     }
-    indices = [number - 1 for number in choose(source, titles)]
-    axes = [headings[index].axis for index in indices]
+    signs = {number - 1: sign for number, sign in choose(source, titles).items()}
+    samples = {index: sign * _samples(table, headings, index, hints) for index, sign in signs.items()}
+    for index, other in {} if source.chosen else repeats(headings, samples).items():
+        del samples[index]
+        caveats.append(caveat("repeated", first=titles[index + 1], second=titles[other + 1]))
+    if given.scale and all(
+        not math.isclose(headings[i].scale or hints.scale or 0, given.scale) for i in samples
+    ):
+        caveats.append(caveat("own_unit", file=source.name))
+    if (stated_count(table.titles) or 0) > len(table.lines) * len(headings):
+        caveats.append(caveat("ends_early", channel=source.name))
+    axes = [headings[index].axis for index in samples]
     components = []
-    for index in indices:
+    for index, own in samples.items():
         heading = headings[index]
-        scale = heading.scale or hints.scale
-        if scale is None:
-            which = f" for {heading.text[:40]!r}" if any(h.scale for h in headings) else ""
-            raise source.error(
-                f"the file does not give its unit{which}; say which with --unit g, gal or m/s2"
-            )
-        samples = source.accelerations(table.numbers(index), scale, table.lines)
+        place = place_of(heading.words, axis=heading.axis if heading.axis in DIRECTIONS else None)
         fallback = source.stem if alone else titles[index + 1]
         components.append(
             Component(
                 heading.axis if heading.axis in DIRECTIONS and axes.count(heading.axis) == 1 else fallback,
                 dt,
-                clock.resample(samples) if clock else samples,
+                clock.resample(own) if clock else own,
                 vertical=heading.axis == "z"
                 or (alone and not heading.axis and labels.is_vertical_file(source.stem)),
                 processed=hints.processed,
                 start=start,
                 azimuth=labels.heading_azimuth(heading.words),
                 number=None if alone else index + 1,
+                place=place if place.level else replace(place, text=""),
             )
         )
-    return _upright(source, components, axes)
+    return Record(tuple(upright(source, components, axes)), tuple(caveats))
+
+
+def _table(source: Source, caveats: list[Caveat]) -> Table:
+    if wrapped := unwrapped(source):
+        caveats.append(caveat("wrapped", channel=source.stem, count=wrapped[1]))
+        return wrapped[0]
+    if not looks_like_table(source):
+        raise source.error("there are no rows below the header; export the record again")
+    return read_table(source)
+
+
+def _with_titles(table: Table, hints: Hints) -> Hints:
+    step = stated_step(table.titles)
+    return Hints(stated_scale(table.titles) or hints.scale, step[0] if step else hints.dt, hints.processed)
+
+
+def _headings(table: Table) -> list[Heading]:
+    """Some headings mean what they do only in the company of the others."""
+    headings = [read_heading(text) for text in table.headings]
+    numbered = sum(bool(re.match(r"(?i)v\d", own.text)) for own in headings) > 1
+    compass = {"N", "E"} <= {own.words.upper() for own in headings}
+    for index, own in enumerate(headings):
+        if numbered and re.match(r"(?i)v\d", own.text):  # V1 alone is a vertical
+            headings[index] = replace(own, words="")
+        elif compass and own.words.upper() == "U":
+            headings[index] = replace(own, words="up")
+        elif re.fullmatch("gF[xyz]", own.text) and not stated_scale(table.titles):  # a phone's g-force
+            headings[index] = replace(own, scale=GRAVITY)
+    return headings
+
+
+def _samples(table: Table, headings: Sequence[Heading], index: int, hints: Hints) -> Array:
+    values, scale = table.numbers(index), headings[index].scale or hints.scale
+    if scale is None:
+        which = f" for {headings[index].text[:40]!r}" if any(h.scale for h in headings) else ""
+        raise table.source.error(
+            f"the file does not give its unit{which}; say which with --unit g, gal or m/s2"
+        )
+    return table.source.accelerations(values, scale, table.lines)
 
 
 def _without_step_header(table: Table, hints: Hints) -> tuple[Table, Hints]:
     """Some archives put a constant and the time step above a single column."""
-    if table.kinds != "n" or len(table.lines) < _FEWEST_AT_REST:
+    if table.kinds != "n" or len(table.lines) < FEWEST_AT_REST:
         return table, hints
     source, cells, lines = table.source, table.columns[0], table.lines
     constant, dt = replace(table, columns=[cells[:2]], lines=lines[:2]).numbers(0).tolist()
@@ -82,7 +138,9 @@ def _without_step_header(table: Table, hints: Hints) -> tuple[Table, Hints]:
     if not (round_step and (in_g or constant in (1, len(cells) - 2))):
         return table, hints
     if read_heading(" ".join(labels.words(source.stem)[-1:])).is_other_quantity:
-        raise source.error("its name says that it is not acceleration; give the file of acceleration")
+        raise source.other_quantity(
+            "its name says that it is not acceleration; give the file of acceleration"
+        )
     if hints.dt is not None and not math.isclose(hints.dt, dt):
         raise source.error(f"this line gives a time step of {dt:g}, unlike --dt; leave --dt out", lines[1])
     if in_g and hints.scale not in (None, GRAVITY):
@@ -122,8 +180,8 @@ def _accelerations(table: Table, headings: Sequence[Heading], candidates: Sequen
         raise source.error("its one column is time; add a column of acceleration", table.lines[0])
     if len(candidates) > 4 and table.titles and not any(table.headings) and not source.chosen:
         raise source.error(
-            "the rows are too wide to read without a header; name the columns, with one row an instant, "
-            "or choose them by number, as in FILE@2+3",
+            f"these rows may be {len(candidates)} channels, or one channel with so many samples to a line; "
+            "name the columns or choose them, as in FILE@2+3, or else put NPTS= and its count above",
             table.lines[0],
         )
     kept = [index for index in candidates if not _is_extra(table, index, headings[index])]
@@ -133,8 +191,8 @@ def _accelerations(table: Table, headings: Sequence[Heading], candidates: Sequen
         kept = [i for i in kept if i in named or (headings[i].is_oriented and headings[i].axis not in axes)]
     usable = [index for index in kept if not headings[index].other_unit]
     for heading in (headings[index] for index in kept if index not in usable):
-        repeats = heading.axis and any(headings[index].axis == heading.axis for index in usable)
-        if not usable or ((heading.is_oriented or heading.is_acceleration) and not repeats):
+        repeated = heading.axis and any(headings[index].axis == heading.axis for index in usable)
+        if not usable or ((heading.is_oriented or heading.is_acceleration) and not repeated):
             raise source.error(
                 f"{heading.other_unit!r} is not a unit of acceleration; "
                 f"convert the column {heading.text[:40]!r} to g, gal or m/s2, or remove it",
@@ -159,7 +217,7 @@ def _is_extra(table: Table, index: int, heading: Heading) -> bool:
 
 
 def _clock(
-    table: Table, headings: Sequence[Heading], times: Sequence[int], indices: Sequence[int]
+    table: Table, headings: Sequence[Heading], times: Sequence[int], indices: Sequence[int], dt: float | None
 ) -> Clock | None:
     """The clock of the first usable time column: apps often save a coarse one beside a fine one."""
     for index in times[1:]:
@@ -169,36 +227,32 @@ def _clock(
                 table.heading_line,
             )
     errors = []
-    for index in [i for i in times if table.kinds[i] != "d" or ":" in "".join(table.columns[i][:9])]:
+    usable = [i for i in times if table.kinds[i] != "d" or ":" in "".join(table.columns[i][:9])]
+    for index in usable:
         try:
             return read_clock(table, index, headings[index].seconds)
         except InputError as error:
             errors.append(error)
+    if (
+        errors
+        and dt
+        and (
+            coarse := counts_out(table, usable[0], headings[usable[0]].seconds, table.source.step(dt, "--dt"))
+        )
+    ):
+        return coarse
     if errors:
         raise errors[0]
     return None
 
 
-def _given_step(source: Source, hints: Hints) -> float:
+def _given_step(table: Table, given: Hints, hints: Hints) -> float:
+    source, stated = table.source, stated_step(table.titles)
+    if stated and given.dt and not math.isclose(given.dt, stated[0], rel_tol=1e-3):
+        raise source.error(
+            f"this line gives a time step of {stated[0]:g}, unlike --dt; leave --dt out", stated[1]
+        )
     if hints.dt is None:
         unit = " (and the unit with --unit, unless the header has it)" if hints.scale is None else ""
         raise source.error(f"there is no time column; give the time step in seconds with --dt{unit}")
     return source.step(hints.dt, "--dt")
-
-
-def _upright(source: Source, components: list[Component], axes: Sequence[str | None]) -> list[Component]:
-    """Gravity shows which axis was vertical, whatever the sensor calls it."""
-    if components[0].acceleration.size < _FEWEST_AT_REST:
-        return components
-    rests = [abs(float(np.nanmedian(c.acceleration))) / GRAVITY for c in components]
-    upright = [index for index, rest in enumerate(rests) if abs(rest - 1) < _NEAR_GRAVITY]
-    if not upright and len(rests) == 3 and abs(math.hypot(*rests) - 1) < _NEAR_GRAVITY:
-        raise source.error(
-            f"the sensor was tilted by {math.degrees(math.acos(max(rests) / math.hypot(*rests))):.0f}°, "
-            "so no column is horizontal; record with it level, or rotate the columns"
-        )
-    if len(upright) != 1 or not 1 < len(components) <= 3 or components[upright[0]].vertical:
-        return [replace(c, vertical=True) if i in upright else c for i, c in enumerate(components)]
-    order = sorted(range(len(axes)), key=lambda index: (axes[index] or "") if all(axes) else "")
-    names = dict(zip((index for index in order if index not in upright), DIRECTIONS, strict=False))
-    return [replace(c, name=names.get(i, "z"), vertical=i in upright) for i, c in enumerate(components)]

@@ -10,10 +10,11 @@ import numpy as np
 
 from shm.formats.columns.cells import GAP, LONGEST_LINE, delimiter_of, has_number, kind_of, split, ungrouped
 from shm.formats.columns.headings import is_telling, is_unit, read_heading
+from shm.formats.columns.tidying import HEAD
+from shm.formats.columns.titles import COLUMNS
 from shm.formats.source import Source, plain
 from shm.motion.record import Array
 
-_HEAD = 400  # lines in which the rows must begin
 # Comments, though not a spreadsheet's #N/A or #DIV/0!, and rows that are blank or ruled.
 _NO_CONTENT = re.compile(r'[ \t]*(%|```|#(?!N/A|[A-Z/0]+[!?]|#+$))|[\s,;"]*$|[ \t]*[-=_*]{3}[-=_*\s,;]*$')
 _SPACED_CELL = re.compile(r'"[^"]*"|[^\s(\[]+(?:\s*[(\[][^()\[\]]*[)\]])?')
@@ -54,6 +55,8 @@ class Table:
         text = "\n".join(cells)
         self._require_one_reading(cells, text)
         text = plain(ungrouped(text))
+        if "(" in text:
+            text = re.sub(r"(?m)^ *\(([\d.,]+)\) *$", r"-\1", text)
         if "," in text and not self._has_points:
             text = text.replace(",", ".")
         cells = text.replace("_", "?").split("\n")  # Python would read 1_0 as 10
@@ -80,13 +83,20 @@ class Table:
 
 def looks_like_table(source: Source) -> bool:
     """Rows with numbers begin near the top, and from there on are most of the lines."""
-    marks = [has_number(text) for _, text in _content(source.lines[:_HEAD])]
+    marks = [has_number(text) for _, text in _content(source.lines[:HEAD])]
     return any(marks) and 2 * sum(marks[marks.index(True) :][-20:]) >= len(marks[marks.index(True) :][-20:])
+
+
+def is_header_alone(source: Source) -> bool:
+    content = _content(source.lines[:HEAD])
+    return (
+        0 < len(content) <= 3 and sum(map(is_telling, re.split(r"[,;\t]", content[-1][1][:LONGEST_LINE]))) > 1
+    )
 
 
 def read_table(source: Source) -> Table:
     content = _content(source.lines)
-    head = [(line, text[:LONGEST_LINE]) for line, text in content[:_HEAD] if line <= _HEAD]
+    head = [(line, text[:LONGEST_LINE]) for line, text in content[:HEAD] if line <= HEAD]
     delimiter, kinds = _layout(head)
     first = _first_row(head, delimiter, kinds)
     above, body = head[:first], content[first:]
@@ -103,7 +113,7 @@ def read_table(source: Source) -> Table:
     headings, heading_line = _headings(source, above, body[0][0], delimiter, kinds)
     kinds = kinds.ljust(len(headings), "t")
     columns = _columns(source, body, delimiter, kinds)
-    _require_whole_ending(source, columns[-1], kinds[-1], body[-1][0])
+    require_whole_ending(source, columns[-1], kinds[-1], body[-1][0])
     lines = [line for line, _ in body]
     return Table(source, columns, kinds, lines, headings, heading_line, source.lines[: lines[0] - 1])
 
@@ -157,6 +167,8 @@ def _columns(source: Source, body: Sequence[Line], delimiter: str | None, kinds:
     cells: list[str] = []
     for line, text in body:
         row = split(text, delimiter)
+        if len(row) != width and delimiter == "\t" and len(text.split()) == width and "t" not in kinds:
+            row = text.split()
         if len(row) != width:
             if not least <= len(row) < width:
                 raise source.error(
@@ -171,7 +183,7 @@ def _columns(source: Source, body: Sequence[Line], delimiter: str | None, kinds:
     return [cells[index::width] for index in range(width)]
 
 
-def _require_whole_ending(source: Source, cells: Sequence[str], kind: str, line: int) -> None:
+def require_whole_ending(source: Source, cells: Sequence[str], kind: str, line: int) -> None:
     """A file cut inside its last number has no line break there, and fewer digits than the rows before."""
     if kind != "n" or line < len(source.lines) or len(cells) <= 10:
         return
@@ -189,11 +201,18 @@ def _headings(
     width = len(kinds)
     rows = [_names(text, delimiter, kinds) for _, text in above[-3:]]
     named = [sum(is_telling(n) and not is_unit(n) for n in row) * (len(row) >= width) for row in rows]
-    if any(named) and (up := named[::-1].index(max(named))):
+    plainly = bool(rows) and named[-1] == width == len(rows[-1])
+    if any(named) and not plainly and (up := named[::-1].index(max(named))):
         return _with_units(source, rows[-up - 1], above[-up], delimiter), above[-up - 1][0]
     if len(rows) > 1 and len(rows[-2]) >= width and any(map(is_unit, rows[-1])):
         return _with_units(source, rows[-2], above[-1], delimiter), above[-2][0]
     comment = [(first - 1, source.lines[first - 2].lstrip("#% ")[:LONGEST_LINE])] if first > 1 else []
+    for line, text in enumerate(source.lines[: first - 1], 1):
+        if not plainly and (label := COLUMNS.match(text[:LONGEST_LINE])):
+            listed = text[label.end() : LONGEST_LINE]
+            for names in (_names(listed, ",", kinds), _names(listed, delimiter, kinds), listed.split()):
+                if len(names) == width and any(map(is_telling, names)):
+                    return names, line
     for line, text in (*above[-1:], *comment):
         names = _names(text, delimiter, kinds)
         telling = sum(map(is_telling, names))
@@ -232,14 +251,14 @@ def _with_units(source: Source, names: list[str], below: Line, delimiter: str | 
 def _names(text: str, delimiter: str | None, kinds: str) -> list[str]:
     if len(kinds) == 1 and not re.search(r"[,;\t]\s*\S", text):
         return [text.strip(' ",;\t')]
-    if delimiter:
+    if delimiter and (delimiter != "\t" or "\t" in text.strip()):
         return [name.strip() for name in split(text, delimiter)]
     for names in (_SPACED_CELL.findall(text), re.split(r"\s{2,}|[\t,;]", text.strip()), _bracketed(text)):
         if len(names) == len(kinds) - 1 and kinds.startswith("dd"):
             names = ["", *names]  # one heading for the date and the time of day
         if len(names) == len(kinds):
             return [name.strip().strip('"') for name in names]
-    return [text] if len(kinds) == 1 else _SPACED_CELL.findall(text)
+    return [text] if len(kinds) == 1 or (delimiter and not is_telling(text)) else _SPACED_CELL.findall(text)
 
 
 def _bracketed(text: str) -> list[str]:

@@ -76,6 +76,31 @@ def read_clock(table: Table, index: int, seconds: float | None) -> Clock:
     return Clock(dt, start, rows, places, gap)
 
 
+def counts_out(table: Table, index: int, seconds: float | None, dt: float) -> Clock | None:
+    """Rows at steps of ``dt``, if their stamps are too coarse to tell them apart. The two must agree."""
+    times, start = _dated(table, index) if table.kinds[index] == "d" else _counted(table, index, seconds)
+    steps = np.diff(times)
+    if (steps < 0).any() or (steps < 1e-9).mean() < 0.3:
+        return None
+    ticks = np.flatnonzero(steps > 0) + 1
+    errors = times[ticks] - ticks * dt
+    span = times.size * dt
+    tick = float(steps[steps > 0].min()) if ticks.size else 60.0
+    if (
+        np.ptp(errors) > 2 * dt + min(0.2 * tick, 0.02 * span) + 0.005 * span
+        if ticks.size > 1
+        else span > 2 * tick
+    ):
+        rate = (ticks[-1] - ticks[0]) / (times[ticks[-1]] - times[ticks[0]]) if ticks.size > 1 else 0.0
+        raise table.source.error(
+            f"the times give {rate:.4g} rows a second, and the time step {1 / dt:.4g}, "
+            "or some rows are missing; correct the step, or remove the column of time",
+            table.lines[0],
+        )
+    start = None if start is None else start + (float(errors[0]) if ticks.size else 0.0)
+    return Clock(dt, start, np.arange(times.size), np.arange(times.size, dtype=float), 1.0)
+
+
 def _advancing(table: Table, index: int, times: Array) -> NDArray[np.intp]:
     """The rows at which time moves on. A coarse clock may now and then give two rows one time."""
     steps = np.diff(times)
@@ -85,7 +110,7 @@ def _advancing(table: Table, index: int, times: Array) -> NDArray[np.intp]:
         row = int(wrong.argmax()) + 1
         raise table.source.error(
             f"{_move(table, index, row)}; each row must be later than the last, so sort the rows, "
-            "save the times with more digits, or remove the column and give --dt",
+            "save the times with more digits, or give --dt",
             table.lines[row],
         )
     return np.flatnonzero(np.concatenate(([True], ~tied)))

@@ -1,4 +1,4 @@
-"""miniSEED, with the StationXML that turns its counts into acceleration."""
+"""miniSEED and other recorders' traces, with the StationXML that turns their counts into acceleration."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -7,20 +7,24 @@ from typing import Any
 import numpy as np
 
 from shm.caveats import caveat
+from shm.errors import InputError
 from shm.formats.channels import Limits, ends_in_shaking
 from shm.formats.choice import choose
-from shm.formats.seismic import miniseed_records, stationxml
+from shm.formats.labels import is_vertical
+from shm.formats.places import place_of
+from shm.formats.seismic import miniseed_records, recorders, stationxml
+from shm.formats.seismic.geometry import at_the_surface, levelled
 from shm.formats.seismic.stationxml import Response
 from shm.formats.source import Hints, Source
 from shm.motion.record import Array, Component, Record
 
-NAME = "miniSEED with StationXML"
+NAME = f"miniSEED with StationXML, {recorders.NAMES}"
 
 # The codes that mark shm's own export, which is in m/s².
 EXPORT_NETWORK, EXPORT_LOCATION = "XX", "SI"
 
 _EXPORT_AXES = {"1": "x", "2": "y", "Z": "z"}
-_VERSION_3 = b"MS\x03"
+_BOREHOLE = 20.0  # m, below any basement
 _SLOWEST_WAVEFORM = 1.0  # Hz; logs and state of health come no faster
 _SAME_RATE = 1e-4  # relative, between the runs of one channel
 _CLOCK_SLIP = 2  # samples by which a drifting clock makes runs overlap
@@ -31,23 +35,27 @@ Run = tuple[Source, Any]
 
 
 def recognises(source: Source) -> bool:
-    is_data = source.data.startswith(_VERSION_3) or miniseed_records.HEADER.match(source.data) is not None
-    return is_data or stationxml.recognises(source)
+    return _is_miniseed(source) or stationxml.recognises(source) or recorders.format_of(source) is not None
+
+
+def _is_miniseed(source: Source) -> bool:
+    data = source.data
+    return data.startswith(miniseed_records.VERSION_3) or miniseed_records.HEADER.match(data) is not None
 
 
 def read_together(sources: Sequence[Source], hints: Hints, limits: Limits) -> Record:
     described = [source for source in sources if stationxml.recognises(source)]
-    channels, numbers = _channels([source for source in sources if source not in described], limits)
+    channels, choices = _channels([source for source in sources if source not in described], limits)
     if not channels:
         raise sources[0].error("there is no waveform here; give the station's miniSEED files too")
     known = [response for source in described for response in stationxml.responses(source)]
     one_sensor = len({channel.rpartition(".")[0] for channel in channels}) == 1
-    components, others = [], []
+    components, others, dips, caveats = [], [], [], []
     for channel, runs in channels.items():
         source, first = runs[0]
         start, dt = float(first.stats.starttime.timestamp), source.step(float(first.stats.delta), channel)
-        name, vertical, samples = channel, channel.endswith("Z"), _joined(runs)
-        facing = {"N": 0.0, "E": 90.0}.get(channel[-1])
+        (number, sign), code = choices[channel], channel.rpartition(".")[2]
+        name, samples, response = channel, sign * _joined(runs), None
         if _is_export(first):
             name = _EXPORT_AXES.get(channel[-1], channel) if one_sensor else channel
         elif described:
@@ -55,60 +63,108 @@ def read_together(sources: Sequence[Source], hints: Hints, limits: Limits) -> Re
             if response.scale is None:
                 others.append((source, response))
                 continue
-            vertical = vertical or abs(response.dip or 0) > 45
-            facing = facing if response.azimuth is None else response.azimuth
             samples = _from_counts(source, samples, response, response.scale)
-        elif hints.scale is not None:
-            samples = _scaled(source, samples, hints.scale)
         else:
-            raise source.error(
-                "miniSEED does not give its unit; give the station's StationXML file too, "
-                "or, if the samples are already acceleration, say in what with --unit"
-            )
-        facing = None if vertical else facing
+            samples = _scaled(source, samples, _given_scale(source, first, hints))
+        dip, facing = _pointing(code, [own[-1] for own in channels if own[:-1] == channel[:-1]], response)
+        place = place_of(
+            response.description if response else "",
+            station=channel.rsplit(".", 2)[0],
+            instrument=channel[:-1],
+        )
+        if response and response.depth > _BOREHOLE:
+            caveats.append(caveat("borehole", channel=name))
+        dips.append(dip)
         components.append(
             Component(
                 name,
                 dt,
                 samples,
-                vertical,
+                abs(dip) > 45,
                 hints.processed,
                 start,
                 azimuth=facing,
-                number=numbers.get(channel),
+                number=number,
+                place=place,
             )
         )
     for source, response in others:
         # A file of several sensors, such as a Raspberry Shake's, is read for its accelerometer.
-        if not any(s is source for c in components for s, _ in channels.get(c.name, ())):
-            raise source.error(
-                f"{response.channel!r} measures {response.unit[:20]!r}, not acceleration; a velocity sensor "
-                "clips in strong shaking, so give the accelerometer's channels, such as HNE and HNN"
-            )
-    left_out = (caveat("not_acceleration", channel=response.channel) for _, response in others)
-    return Record(tuple(components), (*left_out, *ends_in_shaking(components)))
+        if not components:
+            raise _no_accelerometer(source, response)
+        caveats.append(caveat("not_acceleration", channel=response.channel))
+    record = at_the_surface(levelled(components, dips, caveats))
+    return Record(record.components, (*record.caveats, *ends_in_shaking(record.components)))
 
 
-def _channels(sources: Sequence[Source], limits: Limits) -> tuple[dict[str, list[Run]], dict[str, int]]:
-    """Each chosen channel's runs in order of time, and its number if its file has several."""
-    numbers: dict[str, int] = {}
+def _no_accelerometer(source: Source, response: Response) -> InputError:
+    if response.contradicted:
+        return source.error(
+            f"the StationXML contradicts itself: {response.channel!r} measures {response.unit[:20]!r} "
+            f"overall, but {response.contradicted[:20]!r} in its first stage; correct the one that is wrong"
+        )
+    return source.other_quantity(
+        f"{response.channel!r} measures {response.unit[:20]!r}, not acceleration; a velocity sensor "
+        "clips in strong shaking, so give the accelerometer's channels, such as HNE and HNN"
+    )
+
+
+def _given_scale(source: Source, trace: Any, hints: Hints) -> float:
+    if "scale" in trace.stats and not trace.stats.scale:
+        raise source.other_quantity("this file holds velocity or displacement; give acceleration instead")
+    if scale := trace.stats.get("scale") or hints.scale:
+        return float(scale)
+    raise source.error(
+        "the file does not give its unit; give the station's StationXML file too, or say what a sample is "
+        "with --unit, such as gal or '2.5e-6 m/s2'"
+    )
+
+
+def _pointing(code: str, letters: Sequence[str], response: Response | None) -> tuple[float, float | None]:
+    """The dip and the azimuth: the StationXML's, or else by the code and the others of its instrument.
+
+    A dip of 0 on Z, or an azimuth of 0 on E, is also written for unknown.
+    """
+    seed = len(code) == 3 and not code.startswith("ch")
+    upright = (
+        code.endswith("Z") or (set(letters) == set("123") and code[-1] == "3") if seed else is_vertical(code)
+    )
+    dip = response.dip if response and response.dip is not None else 0.0
+    if upright and not dip and (code[-1] != "3" or not response or response.dip is None):
+        return -90.0, None
+    facing = {"N": 0.0, "E": 90.0}.get(code[-1:]) if seed or len(code) == 1 else None
+    if response and response.azimuth is not None and not (response.azimuth == 0 and facing == 90):
+        facing = response.azimuth
+    return dip, facing
+
+
+def _channels(
+    sources: Sequence[Source], limits: Limits
+) -> tuple[dict[str, list[Run]], dict[str, tuple[int | None, int]]]:
+    """Each chosen channel's runs in order of time; and its number, if its file has several, and its sign."""
+    choices: dict[str, tuple[int | None, int]] = {}
     channels: dict[str, list[Run]] = defaultdict(list)
+    slow = None
     for source in sources:
-        if source.data.startswith(_VERSION_3):
-            raise source.error("this is miniSEED 3; download the record as miniSEED 2")
         held: dict[str, list[Run]] = defaultdict(list)
-        for trace in miniseed_records.traces(source, limits):
-            if (
-                trace.stats.sampling_rate > _SLOWEST_WAVEFORM
-                and trace.data.size
-                and trace.data.dtype.kind in "if"
-            ):
-                held[trace.id].append((source, trace))
+        kind = None if _is_miniseed(source) else recorders.format_of(source)
+        for trace in (
+            recorders.traces(source, kind, limits) if kind else miniseed_records.traces(source, limits)
+        ):
+            if trace.data.size and trace.data.dtype.kind in "if":
+                if trace.stats.sampling_rate > _SLOWEST_WAVEFORM:
+                    held[trace.id].append((source, trace))
+                elif trace.stats.sampling_rate:
+                    slow = slow or (source, trace.stats.sampling_rate)
         titles = dict(enumerate(held, 1))
-        for number in choose(source, titles) if held else ():
+        for number, sign in choose(source, titles).items() if held else ():
             channels[titles[number]] += held[titles[number]]
-            if len(titles) > 1:
-                numbers[titles[number]] = number
+            choices[titles[number]] = number if len(titles) > 1 else None, sign
+    if slow and not channels:
+        raise slow[0].error(
+            f"its channels are sampled at {slow[1]:g} Hz, too slowly for a building; "
+            "give those of 20 Hz or more, such as HNE and HNN"
+        )
     spans = {}
     for channel, runs in channels.items():
         runs.sort(key=lambda run: run[1].stats.starttime)
@@ -117,7 +173,7 @@ def _channels(sources: Sequence[Source], limits: Limits) -> tuple[dict[str, list
             (t.stats.starttime - first.starttime) / first.delta + t.data.size for _, t in runs
         )
         limits.check(runs[-1][0], spans)
-    return dict(channels), numbers
+    return dict(channels), choices
 
 
 def _joined(runs: Sequence[Run]) -> Array:

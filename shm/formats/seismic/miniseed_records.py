@@ -1,4 +1,4 @@
-"""The records of a miniSEED 2 file, checked before ObsPy decodes them: it would skip a broken one."""
+"""The records of a miniSEED file, checked before they are decoded: ObsPy would skip a broken one."""
 
 import io
 import re
@@ -6,6 +6,7 @@ import struct
 import threading
 import warnings
 from collections import Counter
+from contextlib import suppress
 from typing import Any
 
 from shm.formats.channels import Limits
@@ -13,6 +14,8 @@ from shm.formats.headed import AGAIN
 from shm.formats.source import Source
 
 HEADER = re.compile(rb"[\d \0]{6}[DRQM][ \0][ -~\0]{12}(?:[\x07\x08].|.[\x07\x08])", re.DOTALL)
+
+VERSION_3 = b"MS\x03"
 
 _FIXED_BYTES = 48
 _FORMAT_BLOCKETTE = 1000
@@ -24,6 +27,8 @@ def traces(source: Source, limits: Limits) -> list[Any]:
     """ObsPy's traces, one for each unbroken run of a channel."""
     from obspy import read
 
+    if source.data.startswith(VERSION_3):
+        return _version_3(source, limits)
     counts = _counts(source)
     limits.check(source, counts)
     try:
@@ -34,6 +39,31 @@ def traces(source: Source, limits: Limits) -> list[Any]:
     failed = any("integrity" in str(warning.message) for warning in noticed or ())
     if failed or sum(trace.data.size for trace in found) != counts.total():
         raise source.error(f"the samples fail their own check; {AGAIN}")
+    return found
+
+
+def _version_3(source: Source, limits: Limits) -> list[Any]:
+    """A trace for each record. Each has a checksum, which libmseed tests."""
+    from obspy import Trace, UTCDateTime
+    from pymseed import MiniSEEDError, MS3Record, sourceid2nslc
+
+    found, at, counts = [], 0, Counter[str]()
+    with _DECODING, suppress(MiniSEEDError, ValueError):
+        for record in MS3Record.from_buffer(source.data, unpack_data=True):
+            if record.numsamples and record.samprate > 0 and record.sampletype != "t":
+                start = UTCDateTime(ns=record.starttime)
+                trace = Trace(
+                    record.np_datasamples.copy(), {"starttime": start, "sampling_rate": record.samprate}
+                )
+                trace.id = ".".join(sourceid2nslc(record.sourceid))
+                found.append(trace)
+                counts[trace.id] += record.numsamples
+            if counts.total() > limits.file_samples:
+                break
+            at += record.reclen
+    limits.check(source, counts)
+    if at != len(source.data):
+        raise source.error(f"the record at byte {at} is incomplete; {AGAIN}")
     return found
 
 

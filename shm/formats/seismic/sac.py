@@ -34,7 +34,9 @@ def _component(source: Source, trace: Any, hints: Hints) -> Component:
     if trace.iftype not in ("itime", None) or trace.leven is False:
         raise source.error("this is not an evenly sampled time series; give the record's acceleration")
     if trace.idep in _OTHER_QUANTITIES:
-        raise source.error(f"this file holds {_OTHER_QUANTITIES[trace.idep]}; give acceleration instead")
+        raise source.other_quantity(
+            f"this file holds {_OTHER_QUANTITIES[trace.idep]}; give acceleration instead"
+        )
     # The specification says nm/s², but files marked as acceleration come in g, gal and counts too.
     if hints.scale is None:
         raise source.error("SAC does not reliably give its unit; say which with --unit g, gal or m/s2")

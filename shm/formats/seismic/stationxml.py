@@ -13,6 +13,7 @@ from shm.formats.headed import AGAIN
 from shm.formats.source import Source
 from shm.motion.units import known_scale
 
+_SAME_GAIN = 0.02
 _SMALL_UNITS = {"nm/s**2": 1e-9, "um/s**2": 1e-6}
 
 
@@ -28,6 +29,11 @@ class Response:
     """Counts per ``unit``."""
     dip: float | None
     azimuth: float | None
+    description: str = ""
+    depth: float = 0.0
+    """Below the ground [m]."""
+    contradicted: str | None = None
+    """The unit of its first stage, if only one of that and ``unit`` is an acceleration."""
 
     @property
     def scale(self) -> float | None:
@@ -78,12 +84,22 @@ def _response(name: str, channel: Any) -> Response | None:
     overall = channel.response.instrument_sensitivity if channel.response else None
     if overall is None or not overall.value or not math.isfinite(overall.value):
         return None
+    unit, stages = overall.input_units or "", channel.response.response_stages
+    first = stages[0].input_units if stages else None
+    contradicted = first if first and bool(known_scale(first)) != bool(known_scale(unit)) else None
+    if contradicted and known_scale(contradicted) and channel.code[1:2] == "N":
+        gain = math.prod(stage.stage_gain or 0 for stage in stages)
+        if math.isclose(gain, overall.value, rel_tol=_SAME_GAIN):  # all else says that it is an accelerometer
+            unit, contradicted = contradicted, None
     return Response(
         name,
         channel.start_date.timestamp if channel.start_date else -math.inf,
         channel.end_date.timestamp if channel.end_date else math.inf,
-        overall.input_units or "",
+        unit,
         float(overall.value),
         None if channel.dip is None else float(channel.dip),
         None if channel.azimuth is None else float(channel.azimuth) % 360,
+        channel.description or "",
+        float(channel.depth or 0),
+        contradicted,
     )

@@ -33,8 +33,8 @@ class RequestLimits:
         if scope.get("method") != "POST":
             await self._app(scope, receive, send)
             return
-        upload = scope["path"] in ("/assess", "/api/v1/assess")
-        most, cure = (MAX_UPLOAD_BYTES, "trim it, or use `shm assess`") if upload else (0, "")
+        upload = scope["path"] in ("/assess", "/api/v1/assess", "/assess/channels", "/api/v1/channels")
+        most, cure = (MAX_UPLOAD_BYTES, "trim it, or assess it on the command line") if upload else (0, "")
         if scope["path"] == "/api/v1/shakemaps":
             most, cure = LARGEST_GRID, "zip the files, or use `shm shakemap`"
         elif scope["path"].endswith("/photos"):
@@ -79,12 +79,12 @@ def require_modest(record: Record, building: Building) -> None:
     if samples > MOST_SAMPLES or seconds > LONGEST_RECORD:
         raise InputError(
             f"the record has {samples:,} samples and lasts {seconds:,.0f} s, and an upload may have "
-            f"{MOST_SAMPLES:,} and last {LONGEST_RECORD:,.0f} s; trim it, or use `shm assess`"
+            f"{MOST_SAMPLES:,} and last {LONGEST_RECORD:,.0f} s; trim it, or assess it on the command line"
         )
     if periods := list(filter(None, map(structure_of(building).shortest_period, DIRECTIONS))):
         longest = MOST_STOREY_CYCLES * min(periods) / building.storeys
         if not seconds <= longest:
             raise InputError(
                 f"storey by storey, an upload for this building may last {longest:,.0f} s, "
-                f"and the record lasts {seconds:,.0f} s; trim it, or use `shm assess`"
+                f"and the record lasts {seconds:,.0f} s; trim it, or assess it on the command line"
             )

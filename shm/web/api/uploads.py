@@ -1,7 +1,6 @@
-"""POST /api/v1/assess: a record that a user has, assessed and not stored."""
+"""POST /api/v1/assess and /channels: a record that a user has, assessed and not stored."""
 
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 from fastapi import APIRouter, File, UploadFile
@@ -14,11 +13,15 @@ from shm.config.settings import Settings
 from shm.errors import InputError
 from shm.formats.choice import split_choice
 from shm.formats.floors import parse_floors, with_floors
+from shm.formats.listing import Channel, channels_of
 from shm.formats.reader import parse_record
+from shm.formats.seismic import miniseed, stationxml
 from shm.formats.source import Source
+from shm.motion.placing import placed
 from shm.motion.record import Record
 from shm.results.assessment import Assessment
 from shm.results.damage import DamageScale
+from shm.store.entries import Page
 from shm.structures.parameters import Parameter
 from shm.structures.protocol import Building
 from shm.structures.registry import DEFAULT_STRUCTURE, make_building, parameters, takes
@@ -64,6 +67,14 @@ class Upload(_Described):
     damage_thresholds: str | None = Field(default=None, description="The name of a preset.")
 
 
+class Unlisted(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+    files: list[UploadFile] = Field(min_length=1, max_length=32, description="A file, and any StationXML.")
+    unit: str | None = None
+    dt: float | None = None
+
+
 @dataclass(frozen=True)
 class Assessed:
     assessment: Assessment
@@ -80,32 +91,53 @@ def upload_routes(settings: Settings) -> APIRouter:
         assessment, _ = assessed_record(upload, settings)
         return Json(Assessed(assessment, validate(assessment)))
 
+    @router.post("/channels", response_model=Page[Channel], responses=problems(400, 413, 422, 429))
+    def list_channels(upload: Annotated[Unlisted, File()]) -> Json:
+        """A record's channels, with the numbers by which `base` and `floor` choose them."""
+        return Json(Page(listed_channels(upload), None))
+
     return router
+
+
+def listed_channels(upload: Unlisted) -> list[Channel]:
+    return channels_of(parse_record(_sources(upload.files), unit=upload.unit, dt=upload.dt))
+
+
+def _sources(files: list[UploadFile]) -> list[Source]:
+    return [Source(file.filename or "upload", file.file.read()) for file in files]
 
 
 def assessed_record(upload: Upload, settings: Settings) -> tuple[Assessment, Record]:
     building, scale, uncertainty = _structure(upload, settings)
-    record = _record(upload)
+    record = placed(_record(upload), building.storeys)
     require_modest(record, building)
     return replace(assess(record, building, scale, uncertainty), building=upload.building), record
 
 
 def _record(upload: Upload) -> Record:
     """Unless ``base`` names its files, those that no floor names are the base."""
-    files = [Source(file.filename or "upload", file.file.read()) for file in upload.files]
+    files = _sources(upload.files)
+    stations = [file for file in files if stationxml.recognises(file)]  # each floor may need them
     floors = parse_floors([text for text in upload.floor if text], "floor")
     upstairs = {text: _named(files, text, "floor") for texts in floors.values() for text in texts}
     base = [_named(files, text, "base") for text in upload.base if text]
     used = {source.name for source in (*base, *upstairs.values())}
-    others = [file for file in files if file.name not in used]
+    others = [file for file in files if file.name not in used and file not in stations]
     if base and others:
         raise InputError(f"base: neither it nor a floor names {others[0].name!r}; name it, or leave it out")
+    if not base and not others and not floors:
+        others = files
     if not base and not others:
         raise InputError(
             "floor: every file is an upper floor's; upload the base's too, "
             "or give its channels as base, like FILE@1+2"
         )
-    parse = partial(parse_record, unit=upload.unit, dt=upload.dt, processed=upload.processed)
+
+    def parse(own: list[Source]) -> Record:
+        shared = [file for file in stations if file.name not in {each.name for each in own}]
+        shared *= any(map(miniseed.recognises, own))
+        return parse_record([*own, *shared], unit=upload.unit, dt=upload.dt, processed=upload.processed)
+
     return with_floors(parse(base or others), floors, lambda texts: parse([upstairs[text] for text in texts]))
 
 

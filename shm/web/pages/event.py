@@ -15,7 +15,7 @@ from shm.store.notes import Inspection
 from shm.store.protocol import Store, latest_note
 from shm.structures.registry import STRUCTURES, required
 from shm.web.api.events import require_event
-from shm.web.api.uploads import Upload, assessed_record
+from shm.web.api.uploads import Unlisted, Upload, assessed_record, listed_channels
 from shm.web.pages.event_view import details, event_report, title_of
 from shm.web.pages.rendering import html_response, page, words_for
 
@@ -57,6 +57,10 @@ def event_pages(settings: Settings, store: Store) -> APIRouter:
             buildings=settings.buildings,
             structures={each: required(each) for each in STRUCTURES.values()},
         )
+
+    @router.post("/assess/channels")
+    def channels_part(request: Request, upload: Annotated[Unlisted, File()]) -> Response:
+        return page(request, "channels.html", channels=listed_channels(upload))
 
     @router.post("/assess")
     def assessed_part(request: Request, upload: Annotated[Upload, File()]) -> Response:

@@ -21,13 +21,15 @@ function add(files) {
   for (const file of files) {
     const row = [...chosen].find(([, other]) => other.name === file.name)?.[0] ?? newRow(file.name);
     chosen.set(row, file);
+    row.querySelector(".channels").replaceChildren();
   }
 }
 
 function newRow(name) {
   const row = document.getElementById("file").content.firstElementChild.cloneNode(true);
   row.querySelector(".name").textContent = name;
-  row.querySelector("button").addEventListener("click", () => {
+  row.querySelector(".list").addEventListener("click", () => listChannels(row));
+  row.querySelector(".remove").addEventListener("click", () => {
     chosen.delete(row);
     row.remove();
     clear();
@@ -45,15 +47,58 @@ function fields() {
   for (const [name, value] of new FormData(form)) if (value) body.append(name, value);
   if (!kind.value.startsWith(":")) body.append("building", kind.value);
   const floors = new Map();
+  const place = (floor, text) => floors.set(floor, [...(floors.get(floor) ?? []), text]);
   for (const [row, file] of chosen) {
-    const input = row.querySelector("input");
-    const floor = input.valueAsNumber - Number(input.min); // the ground is 1 in Japanese
-    const name = floor ? file.name.replace(/[,"]/g, "_") : file.name; // a floor lists its names with commas
+    const name = file.name.replace(/[,"@]/g, "_"); // these have a meaning in a floor's list of files
     body.append("files", file, name);
-    if (floor) floors.set(floor, [...(floors.get(floor) ?? []), name]);
+    const channels = new Map();
+    for (const line of row.querySelectorAll("[data-number]")) {
+      const [input, reverse] = line.querySelectorAll("input");
+      const number = (reverse.checked ? "-" : "") + line.dataset.number;
+      if (input.value) channels.set(floorOf(input), [...(channels.get(floorOf(input)) ?? []), number]);
+    }
+    for (const [floor, numbers] of channels) place(floor, `${name}@${numbers.join("+")}`);
+    if (channels.size) continue;
+    const lines = [...row.querySelectorAll("[data-number]")];
+    const signed = lines.map((line) => (line.querySelector(":checked") ? "-" : "") + line.dataset.number).join("+");
+    place(floorOf(row.querySelector("input")), signed.includes("-") ? `${name}@${signed}` : name);
   }
-  for (const [floor, names] of floors) body.append("floor", `${floor}=${names.join(",")}`);
+  for (const [floor, names] of floors) {
+    if (floor) body.append("floor", `${floor}=${names.join(",")}`);
+    else if (names.some((name) => name.includes("@"))) for (const name of names) body.append("base", name);
+  }
   return body;
+}
+
+/** The ground is 1 in Japanese. */
+function floorOf(input) {
+  return input.valueAsNumber - Number(input.min);
+}
+
+/** The server's HTML, or null after showing why not. */
+async function send(address, body) {
+  const { signal } = (request = new AbortController());
+  status.textContent = form.dataset.busy;
+  try {
+    const response = await fetch(address, { method: "POST", body, signal });
+    const text = await response.text();
+    status.textContent = "";
+    if (response.ok) return text;
+    const { detail } = text.startsWith("{") ? JSON.parse(text) : { detail: `HTTP ${response.status}` };
+    if (/unit|time step|単位|時間刻み/i.test(detail)) document.getElementById("reading").open = true;
+    refuse(`${form.dataset.refused} ${detail}`);
+  } catch {
+    if (!signal.aborted) refuse(form.dataset.unsent);
+  }
+  return null;
+}
+
+async function listChannels(row) {
+  clear();
+  const body = new FormData();
+  for (const [own, file] of chosen) if (own === row || /\.xml$/i.test(file.name)) body.append("files", file);
+  for (const name of ["unit", "dt"]) if (form.elements[name].value) body.append(name, form.elements[name].value);
+  row.querySelector(".channels").innerHTML = (await send("/assess/channels", body)) ?? "";
 }
 
 function refuse(text) {
@@ -71,23 +116,12 @@ form.addEventListener("submit", async (event) => {
   for (const { name, dataset } of form.querySelectorAll("[data-instead-of]:enabled")) {
     if (body.has(name) === body.has(dataset.insteadOf)) return refuse(dataset.refusal);
   }
-  const { signal } = (request = new AbortController());
-  status.textContent = form.dataset.busy;
-  try {
-    const response = await fetch(form.action, { method: "POST", body, signal });
-    if (!response.ok) {
-      const { detail } = await response.json().catch(() => ({ detail: `HTTP ${response.status}` }));
-      if (/\b(unit|dt)\b/.test(detail)) document.getElementById("reading").open = true;
-      return refuse(`${form.dataset.refused} ${detail}`);
-    }
-    result.innerHTML = await response.text();
-    status.textContent = "";
-    drawCharts(result);
-    result.focus({ preventScroll: true });
-    result.scrollIntoView();
-  } catch {
-    if (!signal.aborted) refuse(form.dataset.unsent);
-  }
+  const html = await send(form.action, body);
+  if (html === null) return;
+  result.innerHTML = html;
+  drawCharts(result);
+  result.focus({ preventScroll: true });
+  result.scrollIntoView();
 });
 
 form.addEventListener("input", clear);

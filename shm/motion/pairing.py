@@ -16,6 +16,24 @@ _LEAST_ANGLE = 60.0  # degrees between two channels that are turned together
 _SAME_INSTANT = 0.05  # of a step
 
 
+def joined(record: Record, floor: int, own: Record) -> Record:
+    """With an upper floor's channels, as the sensor ``floor<N>``."""
+    own, sensor = along_base(own, record.horizontals()), f"floor{floor}"
+    components = (replace(c, floor=floor, sensor=sensor) for c in own.components)
+    caveats = (_of_sensor(item, sensor) for item in own.caveats)
+    return Record((*record.components, *components), (*record.caveats, *caveats))
+
+
+def _of_sensor(item: Caveat, sensor: str) -> Caveat:
+    channel = f"{sensor}/{item.values['channel']}" if "channel" in item.values else sensor
+    return replace(item, values=item.values | {"channel": channel})
+
+
+def square(first: float, second: float) -> bool:
+    """Whether two azimuths are near enough to a right angle to be a building's two directions."""
+    return _between(first, second) >= _LEAST_ANGLE
+
+
 def along_base(floor: Record, base: Mapping[str, Component]) -> Record:
     """The floor's record, with horizontals that point as the base's of the same direction do."""
     own = floor.horizontals()
@@ -65,7 +83,7 @@ def _turned(own: list[Component], wanted: Mapping[str, float]) -> tuple[dict[str
     """The motion along each wanted azimuth, and the channels' faults, which mixing them would hide."""
     azimuths = [c.azimuth for c in own if c.azimuth is not None]
     facing = f"the floor faces {_listed(azimuths)} and the base {_listed(list(wanted.values()))}"
-    if len(azimuths) < 2 or _between(*azimuths) < _LEAST_ANGLE:
+    if len(azimuths) < 2 or not square(*azimuths):
         raise InputError(
             f"{facing}; give channels along the base's, or two at right angles, which shm can turn"
         )
