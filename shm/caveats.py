@@ -55,6 +55,12 @@ BEYOND_THE_MODEL = {"wood_unstable"}
 # With one of these the figures mean nothing, so the level is unknown however high they are.
 VOIDING = ("overstated_unit", "moved", "unconfirmed")
 
+# These say how files were read, which matters whichever floor they are for.
+OF_READING = {
+    *("placed_otherwise", "reversed", "exchanged", "other_quantity", "not_read", "empty_channel"),
+    *("repeated", "wrapped", "stray_lines", "own_unit", "own_step"),
+}
+
 INFORMING = {
     "sensor_fault": "Withdrawn: {channel} was disturbed, and the ground did not shake.",
     "not_missed": "Withdrawn: the building did not miss an earthquake after all.",

@@ -9,7 +9,7 @@ from itertools import groupby
 from shm.alerts.wording import Message, Wording, local_time
 from shm.caveats import BEYOND_THE_MODEL
 from shm.config.buildings import BuildingSettings
-from shm.history.queue import Stage, place_in_queue, stage_of
+from shm.history.queue import AS_LEVEL, Stage, has_returned, place_in_queue, stage_of
 from shm.history.standing import from_event
 from shm.i18n import Words
 from shm.results.damage import LEVELS, URGENCY, Damage, at_least
@@ -132,6 +132,10 @@ def _heading(_: Words, group: Sequence[_Entry]) -> str:
 def _text(wording: Wording, place: int, entry: _Entry, changed: bool) -> str:
     _, event = wording.words, entry.event
     facts = []
+    if entry.standing and has_returned(entry.standing):
+        facts.append(_("shaken again since its inspection"))
+    if entry.standing and entry.standing.placard and entry.standing.placard in AS_LEVEL:
+        facts.append(_.placard(entry.standing.placard))
     if (worse := entry.worse) and not entry.cancelled:
         text = "stands at {level} from another event" if worse.event else "was inspected as {level}"
         facts.append(_(text, level=_.level(worse.damage).lower()))

@@ -6,6 +6,7 @@ import msgspec
 
 from shm.config.settings import Settings
 from shm.history.earthquakes import SEPARATION
+from shm.history.queue import has_returned
 from shm.history.sightings import is_strong
 from shm.results.assessment import Assessment
 from shm.results.damage import URGENCY, Damage
@@ -36,6 +37,8 @@ def alerts_for(
     parcels = []
     for recipient in recipients:
         key, lowest = recipient.key, recipient.min_damage
+        if standing and has_returned(standing) and URGENCY.index(standing.damage) >= URGENCY.index(lowest):
+            lowest = min(lowest, "slight", key=URGENCY.index)  # milder shaking may worsen what was found
         if key not in told and any(old.damage == new.damage and reaches(old, lowest) for old in earlier):
             continue  # the recipient was added after the event, and this revision changes nothing
         replaced = new.missed or any(own.code == "recorded" for own in new.caveats)

@@ -7,6 +7,7 @@ from typing import Literal, get_args
 from shm.errors import Conflict
 from shm.history.inspections import clearance_of, cleared_by, uncovered
 from shm.history.period_trend import trend_after_inspection
+from shm.history.queue import has_returned
 from shm.history.standing import restated, standing_of
 from shm.results.damage import URGENCY
 from shm.runtime import clock
@@ -25,7 +26,7 @@ def add_inspection(
 ) -> Inspection:
     """Returns it as it is stored, which for a repeat is as it was the first time."""
     name, earlier = given.building, store.notes(Inspection, given.building, limit=_ALL)
-    if repeat := next((own for own in earlier if given.key and own.key == given.key), None):
+    if repeat := next((own for own in earlier if given.key and _said(own) == _said(given)), None):
         return repeat
     time, taken, standing = given.time, {own.time for own in earlier}, standing_of(store, name)
     while time in taken:  # or one would replace the other
@@ -36,20 +37,19 @@ def add_inspection(
     )
     notes: list[Note] = [inspection, *trend_after_inspection(store, inspection)]
     cleared = cleared_by(store, inspection, dated, base)
-    unaware = last and previous not in (None, last.inspected) and abs(time - last.inspected) < _SAME_ROUND
-    if (
-        last
-        and unaware
-        and (
-            last.disputed or any(o.time == last.inspected and o.inspector != given.inspector for o in earlier)
-        )
-    ):
+    if last and previous not in (None, last.inspected) and abs(time - last.inspected) < _SAME_ROUND:
         clearance, events = cleared or (last, list(uncovered(store, name, last)))
         cleared = _worse_of(clearance, last, inspection), events
+    elif cleared and last and not given.placard and last.placard != "inspected":
+        cleared = replace(cleared[0], placard=last.placard), cleared[1]  # only another placard lifts it
     if cleared:
         notes += [cleared[0], *restated(latest_note(store, Standing, name), name, *cleared)]
     store.write(notes)
     return inspection
+
+
+def _said(inspection: Inspection) -> tuple[str | None, ...]:
+    return inspection.key, inspection.inspector, inspection.damage, inspection.placard, inspection.notes
 
 
 def _worse_of(clearance: Clearance, one: Clearance, other: Inspection) -> Clearance:
@@ -63,10 +63,11 @@ def _worse_of(clearance: Clearance, one: Clearance, other: Inspection) -> Cleara
 
 
 def team_of(assignment: Assignment | None, standing: Standing | None) -> str | None:
-    """The team that has yet to inspect it."""
-    return (
-        assignment.team if assignment and assignment.inspected == (standing and standing.inspected) else None
-    )
+    """The team that has yet to inspect it. A late form from before the last shaking releases none."""
+    if assignment is None or standing is None or standing.inspected is None:
+        return assignment.team if assignment else None
+    late = standing.inspected < assignment.time and has_returned(standing)
+    return assignment.team if late or assignment.inspected == standing.inspected else None
 
 
 def assign(store: Store, building: str, team: str | None, by: str, was: str | None) -> Assignment:

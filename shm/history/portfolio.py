@@ -12,7 +12,7 @@ from shm.config.settings import Settings
 from shm.history.cover import Cover, Reports, Watch, cover_of, is_monitored, sensor_reports, watch_of
 from shm.history.fieldwork import team_of
 from shm.history.period_trend import trend_caveats
-from shm.history.queue import Stage, finding_of, has_returned, place_in_queue, stage_of
+from shm.history.queue import AS_LEVEL, Stage, finding_of, has_returned, place_in_queue, stage_of
 from shm.history.standing import all_standings, from_event, is_unseen, standing_of
 from shm.results.assessment import Probabilities
 from shm.results.damage import URGENCY, Damage
@@ -89,6 +89,14 @@ class Entry:
     placard: Placard | None = None
     reasons: tuple[Reason, ...] = ()
     """What is unusual about it, the weightiest first."""
+
+    @property
+    def weight(self) -> Shown:
+        """The finding if it is done, or else the level; but no less than a placard that stands."""
+        level = self.finding if self.stage == "done" and self.finding else self.level
+        posted = AS_LEVEL.get(self.placard)
+        worse = posted and (level not in URGENCY or URGENCY.index(posted) > URGENCY.index(level))
+        return posted if posted and worse else level
 
     @property
     def title(self) -> str:

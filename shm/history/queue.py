@@ -6,9 +6,12 @@ from typing import Literal
 from shm.config.buildings import BuildingSettings
 from shm.results.assessment import Probabilities
 from shm.results.damage import URGENCY, Damage, inspection_order
-from shm.store.notes import Standing
+from shm.store.notes import Placard, Standing
 
 Stage = Literal["to_inspect", "assigned", "not_needed", "done"]
+
+AS_LEVEL: dict[Placard | None, Damage] = {"restricted": "moderate", "unsafe": "severe"}
+"""The levels that placards rank with."""
 
 _WORTH_A_VISIT = 0.5  # a priority times an importance; the least that `slight` can have
 _PLACES: dict[Stage, int] = {"to_inspect": 0, "not_needed": 1, "done": 2}
@@ -53,7 +56,8 @@ def place_in_queue(
     level = _Level(priority, standing.damage, standing.probabilities) if standing else _Level(priority, None)
     if standing and stage == "done":
         finding = finding_of(standing) or standing.damage
-        level = _Level(URGENCY.index(finding), finding)
+        finding = max(finding, AS_LEVEL.get(standing.placard, "none"), key=URGENCY.index)
+        level = _Level(URGENCY.index(finding) + standing.disputed / 2, finding)
     return _PLACES[stage], *inspection_order(
         level, building.id, 1.0 if stage == "done" else building.importance
     )

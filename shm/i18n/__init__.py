@@ -44,7 +44,7 @@ _STAGES = {
 }
 _REASONS = {
     "returned": "Shaken again since its inspection",
-    "disputed": "Two findings differ",
+    "disputed": "Findings differ",
     "missed": "Missed the earthquake",
     "unmonitored": "Unmonitored",
     "sensor_down": "Base sensor down",

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from itertools import permutations
 
-from shm.caveats import Caveat, caveat
+from shm.caveats import OF_READING, Caveat, caveat
 from shm.errors import InputError
 from shm.motion import quality
 from shm.motion.conditioning import condition
@@ -32,7 +32,9 @@ def base_motion(record: Record) -> BaseMotion:
     others = {c.sensor for c in record.components} - set(used)
     # Leave out the faults of sensors that are not used here, such as those upstairs.
     caveats = [
-        item for item in record.caveats if item.sensor not in others - {None} or item.code == "missed_at_base"
+        item
+        for item in record.caveats
+        if item.sensor not in others - {None} or item.code in {"missed_at_base", *OF_READING}
     ]
     caveats += [fault for _, faults in screened.values() for fault in faults]
     if len(screened) == len(DIRECTIONS) and None not in used:

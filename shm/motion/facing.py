@@ -1,6 +1,7 @@
 """Which way an upper floor's sensor faces where its files do not say, from the slow motion of the base."""
 
 from dataclasses import replace
+from itertools import islice
 
 from shm.caveats import caveat
 from shm.motion.likeness import likeness
@@ -8,11 +9,11 @@ from shm.motion.quality import screen
 from shm.motion.record import DIRECTIONS, Component, Record
 from shm.motion.relative import Grid
 
-# Floors follow the ground well below their own frequency. The lowest band that has any motion decides.
+# Floors follow the ground well below their own frequency. The two lowest bands with any motion decide.
 _BAND, _HALVINGS = (0.08, 0.35), (2, 1.5, 1, 0.5, 0)
-_SAME, _OTHER = 0.95, 0.6  # correlations
+_SAME = 0.98  # a correlation
 _GAIN = (0.75, 1.4)
-_LONGEST_LAG = 0.1  # of the period
+_LAG = 0.1  # of the period
 
 
 def faced(record: Record, period: float) -> Record:
@@ -47,23 +48,26 @@ def _followed(
     base: dict[str, Component], channel: Component, given: str, period: float
 ) -> tuple[str, int] | None:
     """The direction that a channel follows, and its sign. None unless that is beyond doubt."""
-    found = {name: _correlation(ground, channel, period) for name, ground in base.items()}
-    if found.get(given, 0.0) > _OTHER:
+    signs = {name: sign for name, ground in base.items() if (sign := _sign(ground, channel, period))}
+    if signs.get(given) == 1:
         return given, 1
-    matches = [name for name, value in found.items() if abs(value) > _SAME]
-    return (matches[0], 1 if found[matches[0]] > 0 else -1) if len(matches) == 1 else None
+    return signs.popitem() if len(signs) == 1 else None
 
 
-def _correlation(ground: Component, channel: Component, period: float) -> float:
+def _sign(ground: Component, channel: Component, period: float) -> int:
+    """1 if it follows the ground, -1 if it does so reversed, and otherwise 0."""
     lag = 0.0 if ground.start is None or channel.start is None else channel.start - ground.start
-    start, dt = max(0.0, lag), max(ground.dt, channel.dt)
+    start, dt = max(0.0, lag), min(ground.dt, channel.dt)
     size = round((min(ground.duration, lag + channel.duration) - start) / dt)
     if size * dt < 4 * period:
-        return 0.0
+        return 0
     grid = Grid(start, dt, size)
     below, above = grid.samples(screen(ground)[0], 0.0), grid.samples(screen(channel)[0], lag)
-    for halvings in _HALVINGS:
-        if slow := likeness(grid, below, above, _BAND, 1 / period / 2**halvings):
-            sure = _GAIN[0] < slow.gain < _GAIN[1] and abs(slow.lag) < _LONGEST_LAG * period
-            return slow.correlation if sure else min(_SAME, max(-_SAME, slow.correlation))
-    return 0.0
+    found = (likeness(grid, below, above, _BAND, 1 / period / 2**halvings) for halvings in _HALVINGS)
+    signs = {
+        round(slow.correlation)
+        if abs(slow.correlation) > _SAME and _GAIN[0] < slow.gain < _GAIN[1] and abs(slow.lag) < _LAG * period
+        else 0
+        for slow in islice(filter(None, found), 2)
+    }
+    return signs.pop() if len(signs) == 1 else 0

@@ -92,9 +92,16 @@ def _floors(channels: Sequence[Component]) -> dict[int, list[Component]]:
         [c for c in channels if c.place.level == "outside"],
         [c for c in channels if c.place.level is None and (len(levels) == 1 or not c.place.text)],
     ):
-        if len(_pair(floors[0])) < len(_pair([*floors[0], *stand_in])) or not floors[0]:
-            floors[0] = stand_in if len(_pair(stand_in)) > len(_pair(floors[0])) else floors[0] + stand_in
+        both = [*floors[0], *stand_in]
+        if len(_pair(stand_in)) > len(_pair(floors[0])) and (not _pair(floors[0]) or _are_oriented(both)):
+            floors[0] = stand_in
+        elif _are_oriented(both) and len(_pair(both)) > len(_pair(floors[0])):
+            floors[0] = both
     return floors
+
+
+def _are_oriented(channels: Sequence[Component]) -> bool:
+    return all(c.vertical or c.azimuth is not None or c.place.axis for c in channels)
 
 
 def _is_british(channel: Component) -> bool:
@@ -113,7 +120,7 @@ def _one_instrument(channels: list[Component], base: Sequence[Component] = ()) -
         if len(peaks) < 2 or None in peaks or max(peaks.values()) > _ALIKE * min(peaks.values()):
             return None
         channels = max(instruments.values(), key=lambda own: (len(_pair(own)), max(map(_peak, own))))
-    elif len(horizontals) > 2 and any(c.azimuth is None and not c.place.axis for c in horizontals):
+    elif len(horizontals) > 2 and not _are_oriented(horizontals):
         return None
     pair = _pair(channels, base)
     texts = {c.place.text for c in pair}

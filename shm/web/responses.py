@@ -11,7 +11,8 @@ from pydantic import BaseModel
 from starlette.exceptions import HTTPException
 
 from shm.errors import InputError, StoreUnavailable
-from shm.web.pages.rendering import page
+from shm.i18n.refusals import for_page
+from shm.web.pages.rendering import page, words_for
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,8 @@ def problems(*statuses: int) -> dict[int | str, dict[str, Any]]:
 
 def refusal(request: Request, status: int, detail: str, headers: Mapping[str, str] | None = None) -> Response:
     """JSON from the API, and a page for someone who followed a link."""
+    if request.url.path.startswith("/assess"):
+        detail = for_page(detail, words_for(request).language)
     if request.url.path.startswith("/api/") or "text/html" not in request.headers.get("accept", ""):
         return Json(Problem(detail), status, headers)
     return page(request, "error.html", status, detail=detail)

@@ -144,3 +144,12 @@ def test_a_house_beyond_its_model_is_not_said_to_lack_data(desk, smtp):
     site.start()
     (mail,) = wait_for(lambda: smtp.mails)
     assert "beyond the model's range" in mail.text and "incomplete" not in mail.text
+
+
+def test_mild_shaking_that_returns_a_damaged_building_is_mailed(desk, smtp):
+    site = desk({"notify": smtp.url})
+    site.inspect("severe")
+    site.record("slight")
+    site.start()
+    (mail,) = wait_for(lambda: smtp.mails)
+    assert mail.headers["subject"].endswith("Severe 1") and "shaken again since its inspection" in mail.text

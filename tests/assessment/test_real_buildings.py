@@ -8,6 +8,8 @@ import pytest
 import shm
 from shm.assessment.measured.periods import explained_lengthening
 from shm.motion.ambient import ambient_period
+from tests.support.forms import zipped
+from tests.support.record_files import parse
 from tests.support.streams import codes
 
 
@@ -79,6 +81,42 @@ def test_berkeley_is_measured_whatever_strength_is_guessed(records, strength):
     )
     measured = told(found).measured
     assert measured.sound and measured.roof_displacement == pytest.approx(0.00133, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("code", "upper", "base", "floor", "cm"),
+    [
+        (2, "RE", "BE", 13, 0.197),
+        (3, "RE", "BE", 13, 0.133),
+        (2, "RS", "BW", 13, 0.265),
+        (3, "RS", "BW", 13, 0.174),
+        (2, "4W", "BW", 3, 0.0447),
+    ],
+)
+def test_berkeley_meets_the_agency_s_displacements(records, code, upper, base, floor, cm):
+    below, above = (
+        records / f"buildings/berkeley_gws_2018/1103.HN{code}.NP.{own}_a.smc" for own in (base, upper)
+    )
+    found = shm.assess(
+        shm.read_record(below, floors={floor: above}), shm.RcBuilding(13, yield_coefficient=0.3)
+    )
+    assert told(found).measured.floors[-1].displacement == pytest.approx(cm / 100, rel=0.05)
+
+
+def test_berkeley_s_zip_and_bishop_s_file_go_in_as_they_are(records):
+    files = {
+        path.name: path.read_bytes() for path in sorted((records / "buildings/berkeley_gws_2018").iterdir())
+    }
+    found = shm.assess(parse(zipped(files)), shm.RcBuilding(13, yield_coefficient=0.3))
+    assert [own.floor for own in found.directions[0].measured.floors] == [0, 3, 13]
+    assert found.directions[0].measured.floors[1].displacement == pytest.approx(0.000447, rel=0.05)
+    found = shm.assess(
+        shm.read_record(records / "buildings/bishop_2020/CE54388.v1"),
+        shm.RcBuilding(2, yield_coefficient=0.5),
+    )
+    assert [own.measured.roof_displacement for own in found.directions] == pytest.approx(
+        [0.00159, 0.00138], rel=0.05
+    )
 
 
 def test_san_bernardino_is_learnt_from_five_events(records):

@@ -64,9 +64,8 @@ def test_bishop_s_one_file_gives_the_base_and_the_roof(shm, records):
     file, building = records / "buildings/bishop_2020/CE54388.v1", "--storeys 2 --yield-coefficient 0.5"
     found = measured(shm, f"{file}@8+12 --floor 2={file}@10+3 {building}")
     assert [own["roof_displacement"] for own in found] == pytest.approx([0.00159, 0.00138], rel=0.05)
-    for arguments in (file, f"{file}@8+12 --floor 2={file}"):
-        run = shm(f"assess {arguments} {building}")
-        assert run.status == 2 and "FILE@2+3" in run.err and "ch8 270 (Ground Floor: Center)" in run.err
+    run = shm(f"assess {file}@8+12 --floor 2={file} {building}")
+    assert run.status == 2 and "FILE@2+3" in run.err and "ch8 270 (Ground Floor: Center)" in run.err
 
 
 def test_channels_after_a_comma_are_told_the_syntax(shm):

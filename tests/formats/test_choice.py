@@ -68,7 +68,7 @@ def test_other_channels_are_counted():
     [
         ("all.csv@1", "all.csv: there is no channel '1'; choose .* @2 1F x"),
         ("all.csv@roof", "there is no channel 'roof'"),
-        ("all.csv@NS", r"several channels match 'NS'; .*FILE@"),
+        ("all.csv@x", r"several channels match 'x'; .*FILE@"),
         ("all.csv@2+1F x", "channel 2 is chosen twice"),
         ("all.csv@", "a channel is missing"),
         ("all.csv@2+", "a channel is missing"),

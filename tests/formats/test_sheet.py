@@ -65,3 +65,8 @@ def test_tables_as_people_save_them(read, content):
 def test_mistakes_are_named(read, content, message):
     with pytest.raises(InputError, match=rf"town\.csv.*{message}"):
         read(content)
+
+
+@pytest.mark.parametrize("written", ["1 200", "1\u00a0200,0", "1\u202f200", "1'200"])
+def test_thousands_may_be_spaced(read, written):
+    assert read(f"site;wall_strength;count\na;0,5;{written}\n") == [("a", 0.5, 1200)]

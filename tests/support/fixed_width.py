@@ -1,5 +1,6 @@
 """Writers of the fixed-width formats. Each takes samples in m/s², a step in s and an orientation."""
 
+import re
 from datetime import UTC, datetime
 
 import numpy as np
@@ -149,9 +150,66 @@ def geonet_v1a(samples, dt, orientation="N28W", corrected=False, factor=1):
     whole |= {35: samples.size, 36: samples.size} if corrected else {}
     reals = header(60, 0.0, {26: dt, 31: peak(samples) * 1000, 36: peak(samples) * 1000}, 10, "#8.5g")
     reals[2] = "".join(f"{value:8.4f}" for value in (0, 0, 0, 0, dt, dt, 0, 0, 0, 0))
-    body = rows(samples * 1000 / factor, 10, "8.1f") * (3 if corrected else 1)
+    fields = [f"{v:8.0f}" if v <= -9999.95 else f"{v:8.1f}" for v in samples * 1000 / factor]
+    body = rows(fields, 10, "") * (3 if corrected else 1)
     return 3 * joined(text(16, lines), header(40, 0, whole, 10, "8"), reals, body)
 
 
 def geonet_v2a(samples, dt, orientation="N28W"):
     return geonet_v1a(samples, dt, orientation, corrected=True)
+
+
+def csmip_1990s(samples, dt, orientation="90"):
+    declared = r"(\d+) Accelerogram points.*"
+    spaced = rf"\1 POINTS OF ACCEL DATA EQUALLY SPACED AT {dt:.3f} SEC.  (UNITS: G)"
+    return re.sub(declared, spaced, csmip_v1(samples, dt, orientation))
+
+
+def volume_one(title, samples, dt, orientation, more=""):
+    size = f"NO. OF POINTS = {samples.size:6}      DURATION = {samples.size * dt:7.3f}"
+    return text(13, {1: title, 7: f"COMP {orientation}", 8: more, 11: size, 12: "UNITS ARE SEC AND G/10"})
+
+
+def usc(samples, dt, orientation="N90E"):
+    lines = volume_one("FILE     0 OF UNCORRECTED ACCELEROGRAM DATA OF VOLUME I:", samples, dt, orientation)
+    body = rows(pairs(np.arange(samples.size) * dt, samples / GRAVITY * 10), 10, "7.3f")
+    return joined(lines, header(100, 0, {}, 16, "5"), header(50, 0, {}, 8, "10.3f"), body)
+
+
+def bhrc(samples, dt, orientation="L1"):
+    lines = volume_one("* VOL1DS FILE:  1/01", samples, dt, orientation, "Town   Azimuth L 90   T 180")
+    numbers = header(88, 0, {}, 14, "5"), header(38, 0, {7: 1 / dt}, 6, "13.6E")
+    return joined(lines, *numbers, rows(samples / GRAVITY * 10, 10, "13.5E"), ["/&"])
+
+
+def old_itaca(samples, dt, orientation="WE"):
+    fields = {
+        "Orientation": orientation,
+        "Filter Cut-off Frequency (Hz)": "0.100 - 40.000",
+        "Time Increment (s)": dt,
+        "Number of Data": samples.size,
+        "PGA (m/s/s)": f"{abs(peak(samples)):.7E}",
+    }
+    lines = [*(f"{name:30}: {value}" for name, value in fields.items()), "Acceleration time series in m/s/s"]
+    return joined(lines, rows(samples, 5, "14.7E"))
+
+
+def unam(samples, dt, orientation="N90E"):
+    """The same motion three times."""
+    fields = {
+        "ARCHIVO ESTANDAR DE ACELERACION": "",
+        "NUMERO DE CANALES": 3,
+        "ORIENTACION C1-C6 (rumbo;orientacion)": f"/{orientation}/V/N00E",
+        "ORIENTACION C7-C12 (rumbo;orientacion)": "",
+        "INTERVALO DE MUESTREO, C1-C6 (s)": f"/{dt}" * 3,
+        "FECHA DEL SISMO [GMT]": "1994/01/17",
+        "HORA EPICENTRO (GMT)": "12:30:55",
+        "HORA DE LA PRIMERA MUESTRA (GMT)": "12:31:04.5",
+        "NUM. TOTAL DE MUESTRAS, C1-C6": f"/{samples.size}" * 3,
+        "ACEL. MAX.(Gal), C1-C6": f"/{peak(samples) * 100:.4f}" * 3,
+        "UNIDADES DE LOS DATOS": "Gal (cm/s/s)",
+        "FORMATO DATOS (FORTRAN,10 campos/dato)": "3F10.4",
+        "DATOS DE ACELERACION": "",
+    }
+    lines = [*(f"{name:39}: {value}" for name, value in fields.items()), "---", "CANAL-1", "V", "---"]
+    return joined(lines, rows(np.repeat(samples * 100, 3), 3, "10.4f"))

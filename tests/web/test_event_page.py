@@ -165,3 +165,30 @@ def test_files_are_dropped_or_chosen_and_assessed(web):
         page.fill("[name=wall_strength]", "0.8")
         page.click("#send")
         expect(page.locator("#provenance")).to_contain_text("A-1", timeout=PATIENCE)
+
+
+def test_a_whole_building_s_channels_are_listed_placed_and_reversed(web):
+    ground = np.pad(np.random.default_rng(0).normal(0, 0.3, 1000) * np.hanning(1000), 500)
+    rows = "".join(f"{a},{b}\n" for a, b in zip(-vibration.roof(ground, 0.02, 0.6), ground, strict=True))
+    with tab(web.browser, PHONE) as page:
+        page.goto(f"{web.url}/assess?lang=ja")
+        page.select_option("#kind", label=NAME)
+        page.set_input_files(
+            "#picker", {"name": "a@b.csv", "mimeType": "text/csv", "buffer": f"<i>A,B\n{rows}".encode()}
+        )
+        page.click("#files .list")
+        expect(page.locator("#refusal")).to_contain_text("時刻の列がありません。「時間刻み」を秒で入力し")
+        assert "422" in page.faults.pop()
+        page.select_option("[name=unit]", "m/s2")
+        page.fill("[name=dt]", "0.02")
+        page.click("#files .list")
+        expect(page.locator("[data-number='1']")).to_contain_text("<i>A")
+        page.fill("[data-number='1'] [type=number]", "8")
+        page.check("[data-number='1'] [type=checkbox]")
+        page.fill("[data-number='2'] [type=number]", "1")
+        assert not overflows(page)
+        page.click("#send")
+        expect(page.locator("#result h2").first).to_be_visible(timeout=PATIENCE)
+        assert len(charts(page, "profiles")[0]["series"]) == 2 and "反転しました" not in page.inner_html(
+            "#result"
+        )

@@ -267,3 +267,38 @@ def test_the_home_page_points_to_a_drill_and_a_report_uses_names(site):
     report = site.client.get(f"/events/{drill.id}/report").text
     assert "Yield base shear coefficient" in report and "yield_coefficient" not in report
     assert report.count("calibrated to a ductility") == 1 and "direction x/y reached" in report
+
+
+def test_a_shared_name_or_key_loses_no_finding(site):
+    site.inspect("b1", "severe", placard="unsafe", previous="none", age=60, key="k")
+    site.inspect("b1", "none", placard="inspected", previous="none", key="k")
+    assert [site.rows()["b1"][key] for key in ("finding", "placard", "reasons")] == [
+        "severe",
+        "unsafe",
+        ["disputed"],
+    ]
+    assert site.inspect("b2", "collapse", placard="inspected").status_code == 422
+
+
+def test_a_red_placard_shows_everywhere_until_another_replaces_it(site):
+    site.inspect("b6", "none", placard="unsafe")
+    site.inspect("b6", "none")
+    site.inspect("b1", "slight")
+    assert list(site.rows())[-2:] == ["b6", "b1"]
+    assert '"severe",0,"b6: No damage (Done), Unsafe (red)"' in site.client.get("/map/points").text
+    stored(site.store, site.settings.building("b6"), burst(1.5, START + 600))
+    site.post("buildings/b6/assignments", team="Ash")
+    for path in ("/?show=posted", "/team?name=Ash", "/team/sheet?name=Ash", "/buildings/b6"):
+        assert '<span class="placard unsafe">' in site.client.get(path).text, path
+    site.inspect("b6", "none", placard="inspected")
+    assert site.rows()["b6"]["placard"] == "inspected"
+
+
+def test_a_late_form_ends_no_newer_assignment_and_a_correction_reaches_the_findings(site):
+    site.inspect("b1", "none", age=90)
+    site.inspect("b1", "severe", age=80)
+    assert site.client.get(f"/api/v1/earthquakes/{START}/findings").json()["items"][0]["found"] == "severe"
+    stored(site.store, site.settings.building("b6"), burst(5.0, START + 600))
+    site.post("buildings/b6/assignments", team="Ash")
+    site.inspect("b6", "none", age=60)
+    assert (site.rows()["b6"]["team"], site.rows()["b6"]["reasons"][0]) == ("Ash", "returned")

@@ -83,4 +83,4 @@ def _runs_on(values: Array, width: int) -> bool:
     steps = np.diff(values[: (values.size - 1) // width * width + 1]).reshape(-1, width) ** 2
     along, down = steps.mean(axis=0), np.mean((values[width:] - values[:-width]) ** 2)
     even = along[-1] < _EVEN * along[:-1].mean() and along[:-1].mean() < _EVEN * along[-1]
-    return bool(even and _SMOOTHER * along.mean() < down)
+    return bool(even and _SMOOTHER * max(along.mean(), along[-1]) < down)

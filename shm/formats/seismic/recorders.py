@@ -17,7 +17,7 @@ from shm.motion.units import known_scale
 NAMES = "EVT, GCF, WIN, SEISAN, SLIST and TSPAIR"
 
 _GCF_BLOCK = 1024
-_SEISAN = re.compile(rb"(P\0\0\0(\0{4})?|(\0{4})?\0\0\0P|KP)[ -~]{80}[P\0]")
+_SEISAN = re.compile(rb"(P\0\0\0(\0{4})?|(\0{4})?\0\0\0P|KP)[ -~\0]{80}[P\0]")
 _ASCII = re.compile(rb"\s*TIMESERIES .* (SLIST|TSPAIR),")
 
 

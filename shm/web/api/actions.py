@@ -95,6 +95,8 @@ def action_routes(settings: Settings, store: Store, recorder: Recorder | None) -
             raise InputError("time: an inspection cannot lie in the future, or before 1971")
         if finding.time and finding.age is not None:
             raise InputError("give time or age, not both")
+        if finding.placard == "inspected" and finding.damage in ("severe", "collapse"):
+            raise InputError("placard: a green one does not go with severe damage or collapse")
         if unknown := set(finding.photos) - photos_of(store, building_id).keys():
             raise InputError(
                 f"photos: this building has no photograph {min(unknown)[:64]!r}; upload it first"

@@ -12,6 +12,7 @@ from shm.formats.pmtiles import holds_images
 from shm.history import portfolio
 from shm.history.cover import sensor_reports, watch_of
 from shm.history.earthquakes import sightings_in, with_misses
+from shm.history.queue import AS_LEVEL
 from shm.store.protocol import Store
 from shm.web.api.overview import require_earthquake
 from shm.web.pages.rendering import unless_known, words_for
@@ -53,7 +54,9 @@ def map_pages(settings: Settings, store: Store) -> APIRouter:
                 level = own.finding if done and own.finding else own.level
                 number = place if drawn.team else rank if queued and place <= _NUMBERED else 0
                 label = f"{own.title}: {_.level(level)}" + f" ({_.stage('done')})" * done
-                lines.append([own.id, own.latitude, own.longitude, "done" if done else level, number, label])
+                label += f", {_.placard(own.placard)}" if own.placard in AS_LEVEL and own.placard else ""
+                shape = "done" if done and own.weight in ("none", "slight") else own.weight
+                lines.append([own.id, own.latitude, own.longitude, shape, number, label])
         reports = sensor_reports(store)
         for site in () if drawn.team else settings.sensed:
             if None not in site.place[:2]:

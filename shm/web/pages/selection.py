@@ -7,6 +7,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, Field
 
 from shm.history.portfolio import Entry, Shown
+from shm.history.queue import AS_LEVEL
 from shm.results.damage import URGENCY
 
 ROWS = 50
@@ -16,7 +17,7 @@ _SHOWN_ORDER: tuple[Shown, ...] = (*reversed(URGENCY[2:]), "no_data", *reversed(
 class Selection(BaseModel):
     drills: bool = False
     search: str = Field(default="", max_length=200)
-    show: Literal["", "to_inspect", "assigned", "done", "urgent", "open", "faulty"] = ""
+    show: Literal["", "to_inspect", "assigned", "done", "urgent", "open", "posted", "faulty"] = ""
     group: str = Field(default="", max_length=64)
     team: str = Field(default="", max_length=60)
     rows: int = Field(default=ROWS, ge=1, le=10**6)
@@ -32,8 +33,9 @@ class Selection(BaseModel):
 
     def _passes(self, own: Entry) -> bool:
         shown = {
-            "urgent": own.level not in ("none", "slight", "no_event"),
+            "urgent": own.weight not in ("none", "slight", "no_event"),
             "open": own.acknowledged is False and own.stage == "to_inspect",
+            "posted": own.placard in AS_LEVEL or "disputed" in own.reasons,
             "faulty": own.watch in ("faulty", "blind"),
         }.get(self.show, self.show in ("", own.stage))
         return shown and self.team in ("", own.team) and self.group in ("", *own.groups)

@@ -40,16 +40,20 @@ document.addEventListener("click", ({ target }) => {
   dialog.showModal();
 });
 
+// The building was seen when its level was chosen, so shaking after that still counts.
+form?.damage.addEventListener("change", () => (subject.seen = Date.now()));
+
 form?.addEventListener("submit", async (event) => {
   event.preventDefault();
   const [output, files] = [form.querySelector("output"), [...form.photos.files]];
   if (files.length > MOST_PHOTOS) return (output.textContent = form.dataset.tooMany);
   const { inspector, damage, notes, placard } = Object.fromEntries(new FormData(form));
+  if (placard === "inspected" && ["severe", "collapse"].includes(damage)) return (output.textContent = form.dataset.atOdds);
   event.submitter.disabled = true;
   try {
     const photos = [];
     for (const file of files) photos.push({ name: file.name.slice(0, 200), data: await shrunk(file) });
-    await post(subject.inspect, subject.title, { inspector, damage, notes, placard, previous: subject.previous }, photos);
+    await post(subject.inspect, subject.title, { inspector, damage, notes, placard, previous: subject.previous }, photos, subject.seen);
     rememberName(form);
     subject = null;
     dialog.close();

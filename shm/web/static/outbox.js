@@ -24,9 +24,9 @@ async function stored(action, ...values) {
 }
 
 /** Resolves once it is safe on this device. */
-export async function post(building, title, fields, photos) {
+export async function post(building, title, fields, photos, made = Date.now()) {
   const key = crypto.getRandomValues(new Uint32Array(4)).join("-");
-  await stored("put", { building, title, photos, made: Date.now(), fields: { ...fields, key, photos: [] } });
+  await stored("put", { building, title, photos, made, fields: { ...fields, key, photos: [] } });
   flush();
 }
 
