@@ -14,7 +14,7 @@ _SCALES = {
     "in/s2": 0.0254,
     "ft/s2": 0.3048,
 }
-_SPELLINGS = {" ": "", "²": "2", "^": "", "**": "", "sec": "s", "/s/s": "/s2", "/ss": "/s2"}
+_SPELLINGS = {" ": "", "\xa0": "", "²": "2", "^": "", "**": "", "sec": "s", "/s/s": "/s2", "/ss": "/s2"}
 
 
 def unit_scale(unit: str) -> float:

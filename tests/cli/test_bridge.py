@@ -81,7 +81,8 @@ def test_an_earthquake_reaches_the_service_through_disorder_junk_and_an_outage(m
         def waveform():
             (event,) = finals(service)
             x, y, z = get(service, f"/api/v1/events/{event['id']}/waveform").json()["components"]
-            return None not in x["acceleration"] and (event, x, y, z)  # a partial message comes late
+            whole = None not in x["acceleration"]  # a partial message comes late, and revises the event
+            return whole and finals(service) == [event] and (event, x, y, z)
 
         event, *channels = wait_for(waveform)
         process.terminate()

@@ -7,7 +7,7 @@ from shm.formats.source import is_number, plain
 
 GAP = "gap"  # a sample known to be missing, unlike an empty cell, which may be damage to the file
 LONGEST_LINE = 10_000
-_IN_BRACKETS = re.compile(r"\(\d+[.,]\d+\)|\(\d{2,}\)")  # how accountants write a negative
+_IN_BRACKETS = re.compile(r"\(\d+[.,]\d+\)|\((0|\d{2,})\)")  # how accountants write a negative
 _DATE_OR_TIME = re.compile(r"\d{1,4}[-/.年]\d\d?[-/.月]\d|\d\d?:\d\d")
 # Thousands marks that are unambiguous, because a decimal mark follows: 1,234.5 and 1.234,5.
 _THOUSANDS = re.compile(r"(?<![\d.,])([1-9]\d{0,2})([.,'\xa0\u202f])(\d{3}(?!\2)[.,]\d)")
