@@ -43,6 +43,9 @@ UNDERSTATING = {
     "base_unlike": (
         "No upper floor shares the slow motion of {channel}; check its gain. The result is a lower bound."
     ),
+    "unknown_axes": (
+        "The channel codes of {channel} do not show which axes are horizontal; the result is a lower bound."
+    ),
     "out_of_reach": "No working sensor or ShakeMap reaches this site, so its shaking is not known.",
     "unplaced": "The building has no coordinates, so its shaking cannot be estimated.",
     "far_from_sensors": "The nearest sensor is {km:.0f} km away, so the shaking here may have been stronger.",

@@ -160,6 +160,7 @@ class Service:
         jobs += [Job(f"retry {name}", courier.retry, 1.0) for name, courier in self._couriers.items()]
         self._feed = Feed(self._whole, store, self._problems)
         jobs.append(Job("shakemap feed", self._feed.poll, 1.0))
+        jobs.append(Job("waiting channels", intake.release_overdue, 1.0))
         jobs.append(Job("notices", notices.check, 2.0))
         if heartbeats := self._heartbeats:
             on_stop(heartbeats.send_last)

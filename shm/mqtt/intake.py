@@ -21,13 +21,12 @@ log = logging.getLogger(__name__)
 
 
 class Intake:
-    _decoder: Decoder
-
     def __init__(
         self, monitor: Monitor, broker: Broker, client_id: str, problems: Problems, metrics: Metrics
     ) -> None:
         self._monitor, self._metrics = monitor, metrics
         self.subscriber = Subscriber(broker, client_id, self._handle, problems)
+        self._decoder: Decoder | None = None
         self._between_batches = threading.Lock()
         self._complaints = SparingLog(log)
         metrics.connected.set_function(lambda: self.subscriber.listening)
@@ -36,19 +35,30 @@ class Intake:
         """Apply settings, before the start or while running. The connection stays up meanwhile."""
         with self._between_batches:
             self._monitor.configure(settings)
+            if self._decoder:
+                decoder.succeed(self._decoder)
             self._decoder = decoder
         self.subscriber.follow(decoder.topics, former_topics)
+
+    def release_overdue(self) -> None:
+        """Pass on the records that wait for other channels, even if no further message comes."""
+        with self._between_batches:
+            if self._decoder and (chunks := self._decoder.overdue(clock.monotonic())):
+                self._monitor.ingest.keep(chunks)
 
     def _handle(self, messages: Sequence[MQTTMessage]) -> None:
         chunks: list[Chunk] = []
         rejected: list[tuple[str, Malformed]] = []
         with self._between_batches:
+            assert self._decoder is not None
             now = clock.monotonic()
             for message in messages:
                 topic = ""
                 try:
                     topic = message.topic
-                    decoded = self._decoder.decode(topic, bytes(message.payload), now)
+                    decoded = self._decoder.decode(
+                        topic, bytes(message.payload), now, retained=message.retain
+                    )
                     if message.retain and decoded:  # the broker's copy of an old message, sent on subscribing
                         self._monitor.sensors.flag(decoded[0].building, decoded[0].sensor, "retained")
                         raise Malformed("retained", "it is a retained copy; publish without the retain flag")

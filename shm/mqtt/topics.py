@@ -1,6 +1,7 @@
 """From a topic and a payload to chunks of a configured sensor, in m/s² on its x, y and z."""
 
 from collections.abc import Sequence
+from typing import Self
 
 import numpy as np
 
@@ -10,9 +11,9 @@ from shm.config.settings import Settings
 from shm.formats.wire import devices
 from shm.formats.wire.payload import AXES, Malformed, Packet, decode
 from shm.monitor.streams.chunk import Chunk
+from shm.mqtt.instrument import SILENCE, Instrument
 
 _OWN_TOPICS = "shm/+/+/accel"
-_INSTRUMENT_SILENCE = 60.0  # s
 
 
 class Decoder:
@@ -25,14 +26,14 @@ class Decoder:
         self._by_device = {
             sensor.device_id: (building, sensor) for building, sensor in sensors if sensor.device_id
         }
-        self._instruments: dict[str, tuple[str, float]] = {}
+        self._instruments: dict[str, Instrument] = {}
         self._other_topics = {f"shm/{b.id}/{s.id}/accel" for b in elsewhere or () for s in b.sensors}
         self._other_devices = {s.device_id for b in elsewhere or () for s in b.sensors if s.device_id}
         own = [_OWN_TOPICS] if elsewhere is None else [f"shm/{b.id}/+/accel" for b in settings.sensed]
         self.topics = [*own, *(devices.OPENEEW_TOPICS if self._by_device else ())]
 
-    def decode(self, topic: str, payload: bytes, now: float) -> list[Chunk]:
-        """``now`` is on the monotonic clock. Raises Malformed."""
+    def decode(self, topic: str, payload: bytes, now: float, *, retained: bool = False) -> list[Chunk]:
+        """``now`` is on the monotonic clock. A ``retained`` message leaves no trace. Raises Malformed."""
         if topic in self._by_topic:
             building, sensor = self._by_topic[topic]
             if not devices.is_miniseed(payload):
@@ -40,12 +41,9 @@ class Decoder:
             if sensor.gain is None:
                 raise Malformed("unit", "miniSEED has no unit; set the sensor's gain in counts per m/s²")
             found = devices.decode_miniseed(payload)
-            own = [packet for code, packet in found if self._follows(topic, code, now)]
-            if found and not own:
-                raise Malformed(
-                    "unknown_sensor", f"{found[0][0]!r} is a second instrument; give it its own topic"
-                )
-            return [_chunk(building, sensor, packet) for packet in own]
+            if retained:
+                return [_chunk(building, sensor, packet, doubtful=True) for _, packet in found]
+            return self._channels(topic, found, now) if found else []
         if topic.startswith("iot-2/"):
             message = devices.read_openeew(payload)
             if str(message.device_id) in self._other_devices:  # the firmware's topic names no device
@@ -58,16 +56,34 @@ class Decoder:
             return []
         raise Malformed("unknown_sensor", "no such building and sensor is configured")
 
-    def _follows(self, topic: str, code: str, now: float) -> bool:
-        """Whether to use this instrument. A topic follows the first one heard, until that falls silent."""
-        followed, heard = self._instruments.get(topic, (code, now))
-        if followed != code and now - heard < _INSTRUMENT_SILENCE:
-            return False
-        self._instruments[topic] = code, now
-        return True
+    def overdue(self, now: float) -> list[Chunk]:
+        """The miniSEED records that have waited in vain for their instrument's other channels."""
+        return [
+            _chunk(*self._by_topic[topic], packet, doubtful=True)
+            for topic, instrument in self._instruments.items()
+            for packet in instrument.overdue(now)
+        ]
+
+    def succeed(self, former: Self) -> None:
+        """Keep what the decoder of the former settings knew of each instrument, and the records it held."""
+        self._instruments = {
+            topic: instrument for topic, instrument in former._instruments.items() if topic in self._by_topic
+        }
+
+    def _channels(self, topic: str, found: list[tuple[str, Packet]], now: float) -> list[Chunk]:
+        """A topic follows the first instrument heard, until that falls silent."""
+        instrument, first = self._instruments.get(topic), found[0][0][:-1]
+        if instrument is None or (instrument.code != first and now - instrument.heard >= SILENCE):
+            instrument = self._instruments[topic] = Instrument(first, now)
+        own = [(channel[-1], packet) for channel, packet in found if channel[:-1] == instrument.code]
+        if not own:
+            raise Malformed("unknown_sensor", f"{first!r} is a second instrument; give it its own topic")
+        packets = instrument.take(own, now)
+        doubtful = instrument.doubtful
+        return [_chunk(*self._by_topic[topic], packet, doubtful=doubtful) for packet in packets]
 
 
-def _chunk(building: str, sensor: SensorSettings, packet: Packet) -> Chunk:
+def _chunk(building: str, sensor: SensorSettings, packet: Packet, *, doubtful: bool = False) -> Chunk:
     axes, samples = packet.axes, packet.samples
     if sensor.gain:
         samples = samples / np.float32(sensor.gain)
@@ -76,5 +92,13 @@ def _chunk(building: str, sensor: SensorSettings, packet: Packet) -> Chunk:
         samples = samples[[AXES.index(source[-1]) for source in mapping]] * signs
         axes = "".join(axis for axis, source in zip(AXES, mapping, strict=True) if source[-1] in axes)
     return Chunk(
-        building, sensor.id, packet.drill, packet.t, packet.rate, axes, samples, coarse=packet.coarse
+        building,
+        sensor.id,
+        packet.drill,
+        packet.t,
+        packet.rate,
+        axes,
+        samples,
+        coarse=packet.coarse,
+        doubtful=doubtful,
     )

@@ -1,5 +1,6 @@
 import json
 from datetime import UTC, datetime
+from itertools import permutations
 
 import numpy as np
 import pytest
@@ -164,3 +165,28 @@ def test_a_real_station_gives_what_obspy_gives(records):
         sent = [json.loads(station.message(decode(data[at : at + size]))) for at in range(0, len(data), size)]
         np.testing.assert_allclose(np.concatenate([message[axis] for message in sent]), trace.data, rtol=1e-6)
         assert sent[0]["t"] == pytest.approx(trace.stats.starttime.timestamp, abs=1e-5)
+
+
+def published(feed, letters):
+    """The axis on which each letter comes out. A record's one sample is its letter's code point."""
+    records = [decode(record(f"XX.A..HN{letter}", 0, [1000 * ord(letter)])) for letter in letters]
+    messages = [json.loads(message) for own in records for message in feed.messages(own)]
+    return {chr(round(m[axis][0])): axis for m in messages for axis in "xyz" if axis in m}
+
+
+@pytest.mark.parametrize("triple", ["ENZ", "12Z", "32Z", "123", "XYZ"])
+def test_without_an_azimuth_the_letters_give_the_axes_in_any_order(triple):
+    for order in permutations(triple):
+        described_feed = feed(*(described(f"XX.A..HN{letter}") for letter in order))
+        for own in (GainFeed(Wanted.parse("XX.A"), 1000), described_feed):
+            assert published(own, order) == dict(zip(triple, "xyz", strict=True))
+
+
+def test_letters_that_do_not_tell_are_never_guessed():
+    for letters in ("U", "E1", "12Z3"):
+        with pytest.raises(InputError, match=r"direction of .* is unknown"):
+            published(GainFeed(Wanted.parse("XX.A"), 1000), letters)
+    lone = GainFeed(Wanted.parse("XX.A"), 1000)
+    assert published(lone, "32") == {"2": "y"}
+    with pytest.raises(InputError, match="no channel 1 or Z"):
+        lone.messages(decode(record("XX.A..HN3", 61, [1])))

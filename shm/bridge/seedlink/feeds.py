@@ -1,6 +1,7 @@
 """A feed: one instrument's records as the messages of one topic."""
 
 from abc import ABC, abstractmethod
+from collections import deque
 from collections.abc import Sequence
 from itertools import combinations
 
@@ -9,9 +10,13 @@ import msgspec
 from shm.bridge.seedlink.inventory import accelerometer, direction
 from shm.bridge.seedlink.wanted import Wanted
 from shm.errors import InputError
+from shm.formats.seed_codes import awaits_others
 from shm.formats.seismic.stationxml import Response
 from shm.formats.wire.payload import RATES
 from shm.formats.wire.seed_record import SeedRecord
+
+_MOST_WAITING = 256  # records of channel 3 that wait for the others
+_PATIENCE = 60.0  # s of them, before that is worth a warning
 
 
 class Feed(ABC):
@@ -33,6 +38,10 @@ class Feed(ABC):
         return station == self.wanted.station and any(
             place in (None, location) and kind == code[:-1] for place, kind in self.patterns
         )
+
+    def messages(self, record: SeedRecord) -> list[bytes]:
+        """What can be published now that this record has come. Raises InputError if it is of no use."""
+        return [self.message(record)]
 
     def message(self, record: SeedRecord) -> bytes:
         """One axis, which the service joins to the others by time. Raises InputError if it is of no use."""
@@ -56,9 +65,11 @@ class DescribedFeed(Feed):
         return [(location, code[:-1])]
 
     def _conversion(self, record: SeedRecord) -> tuple[str, float]:
-        for known in self._responses:
-            if known.channel == record.channel and known.start <= record.t < known.end and known.scale:
-                axis, sign = direction(known.channel, known.dip, known.azimuth)
+        current = [known for known in self._responses if known.start <= record.t < known.end]
+        letters = {known.channel[-1] for known in current}
+        for known in current:
+            if known.channel == record.channel and known.scale:
+                axis, sign = direction(known.channel, letters, known.dip, known.azimuth)
                 return axis, sign * known.scale
         raise InputError("the inventory has no gain in acceleration for it at that time; download it again")
 
@@ -76,21 +87,41 @@ class GainFeed(Feed):
         super().__init__(wanted)
         self._gain = gain
         self._followed: str | None = None
+        self._letters: set[str] = set()
+        self._waiting: deque[SeedRecord] = deque(maxlen=_MOST_WAITING)
 
     @property
     def patterns(self) -> list[tuple[str | None, str]]:
         kinds = [self.wanted.kind] if self.wanted.kind else ["HN", "EN"]
         return [(self.wanted.location, kind) for kind in kinds]
 
+    def messages(self, record: SeedRecord) -> list[bytes]:
+        """Channel 3 waits until another shows whether it is horizontal."""
+        self._note(record)
+        if not awaits_others(self._letters):
+            ready = [*self._waiting, record]
+            self._waiting.clear()
+            return [self.message(own) for own in ready]
+        if not record.channel.endswith("3"):
+            return [self.message(record)]
+        self._waiting.append(record)
+        if record.t - self._waiting[0].t > _PATIENCE or len(self._waiting) == _MOST_WAITING:
+            raise InputError("no channel 1 or Z shows whether it is horizontal; give an --inventory")
+        return []
+
     def _conversion(self, record: SeedRecord) -> tuple[str, float]:
+        self._note(record)
+        axis, sign = direction(record.channel, self._letters)
+        return axis, sign / self._gain
+
+    def _note(self, record: SeedRecord) -> None:
         instrument = record.channel[:-1]
         self._followed = self._followed or instrument
         if instrument != self._followed:
             raise InputError(
                 f"{self._followed} was heard first; give --station {self._followed} or {instrument}"
             )
-        axis, sign = direction(record.channel)
-        return axis, sign / self._gain
+        self._letters.add(record.channel[-1])
 
 
 def require_distinct(feeds: Sequence[Feed]) -> None:

@@ -1,17 +1,17 @@
 """Station metadata: which accelerometer a station has, and how its channels lie."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from shm.bridge.seedlink.wanted import Wanted
 from shm.errors import InputError, file_errors
+from shm.formats.seed_codes import axes_of
 from shm.formats.seismic import station_text, stationxml
 from shm.formats.seismic.stationxml import Response
 from shm.formats.source import Source
 
 _BANDS = "HECDFGBS"  # SEED's bands of 10 Hz or more, best first: 80 to 250 Hz is ample for a building
 _ACCELEROMETERS = "NLG"  # older networks use the last two, so only the unit can tell
-_AXIS_OF_LETTER = {"E": "x", "1": "x", "X": "x", "N": "y", "2": "y", "Y": "y", "Z": "z", "3": "z"}
 _COMPASS = (("y", 1), ("x", 1), ("y", -1), ("x", -1))  # north, east, south, west
 _MOST_TILT = 10.0  # degrees
 
@@ -51,23 +51,30 @@ def accelerometer(wanted: Wanted, known: Sequence[Response], now: float) -> list
     return [r for r in own if r.channel[:-1] == choices[0]]
 
 
-def direction(channel: str, dip: float | None = None, azimuth: float | None = None) -> tuple[str, int]:
-    """The nearest of x (east), y (north) and z (up), and -1 if the channel points the other way."""
+def direction(
+    channel: str, letters: Iterable[str], dip: float | None = None, azimuth: float | None = None
+) -> tuple[str, int]:
+    """The nearest of x (east), y (north) and z (up), and -1 if the channel points the other way.
+
+    ``letters`` are the last letters of all the instrument's channels.
+    """
     if dip is not None and abs(dip) >= 90 - _MOST_TILT:
         return "z", 1 if dip < 0 else -1
     if dip is not None and abs(dip) > _MOST_TILT:
         raise InputError(f"{channel} dips {dip:g}°, so it is neither level nor vertical")
     if azimuth is not None and not channel.endswith("Z"):
         return _COMPASS[int((azimuth + 45) // 90) % 4]
-    if channel[-1] not in _AXIS_OF_LETTER:
+    axis = axes_of(letters)[channel[-1]]
+    if axis is None or (axis == "z" and dip is not None and not channel.endswith("Z")):
         raise InputError(f"the direction of {channel} is unknown; give an --inventory with its azimuth")
-    return _AXIS_OF_LETTER[channel[-1]], 1
+    return axis, 1
 
 
 def _require_own_axes(current: Sequence[Response]) -> None:
     first: dict[str, Response] = {}
+    letters = {response.channel[-1] for response in current}
     for response in current:
-        axis, _ = direction(response.channel, response.dip, response.azimuth)
+        axis, _ = direction(response.channel, letters, response.dip, response.azimuth)
         other = first.setdefault(axis, response)
         if other.channel != response.channel:
             raise InputError(

@@ -118,13 +118,14 @@ class Reader:
             return None
 
     def _carry(self, record: SeedRecord) -> bool:
-        """Whether the record became a message."""
+        """Whether the record became a message, or waits to become one."""
         feeds = self._of_station.get(record.channel.rsplit(".", 2)[0], ())
         feed = next((feed for feed in feeds if feed.takes(record.channel)), None)
         if feed is None:
             return False
         try:
-            self._courier.carry(feed.wanted.topic, feed.message(record))
+            for message in feed.messages(record):
+                self._courier.carry(feed.wanted.topic, message)
         except InputError as error:
             self._warn(record.channel, f"Ignoring {record.channel}: {error}", time.monotonic())
             return False

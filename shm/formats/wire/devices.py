@@ -2,18 +2,21 @@
 
 import io
 import warnings
+from collections.abc import Iterator
 
 import msgspec
 import numpy as np
 
-from shm.formats.wire.payload import AXES, RATES, Axes, Malformed, Packet, checked, require_size, stack
+from shm.formats.wire.payload import RATES, Axes, Malformed, Packet, checked, require_size, stack
+from shm.motion.record import Array
 
 OPENEEW_TOPICS = ("iot-2/type/OpenEEW/id/+/evt/trace/fmt/json", "iot-2/evt/status/fmt/json")
 _GAL = 0.01
 
-# The last letter of a SEED channel code, and the middle letters that accelerometers have.
-_SEED_AXES = {"E": 0, "1": 0, "X": 0, "N": 1, "2": 1, "Y": 1, "Z": 2, "3": 2}
+# The middle letters of accelerometers' SEED channel codes.
 _ACCELEROMETERS = ("N", "G", "L")
+_VERSION_3 = b"MS\x03"
+_Trace = tuple[str, float, float, Array]  # NET.STA.LOC.CHA, the Unix time, the rate [Hz] and the counts
 
 
 class OpenEewMessage(Axes, kw_only=True):
@@ -48,28 +51,45 @@ def read_openeew(payload: bytes) -> OpenEewMessage:
 
 
 def is_miniseed(payload: bytes) -> bool:
-    """A record begins with a sequence number and a quality letter."""
-    return len(payload) >= 128 and payload[6] in b"DRQM" and not payload[:6].strip(b"0123456789 \0")
+    """A record of version 2 begins with a sequence number and a quality letter."""
+    return payload.startswith(_VERSION_3) or (
+        len(payload) >= 128 and payload[6] in b"DRQM" and not payload[:6].strip(b"0123456789 \0")
+    )
 
 
 def decode_miniseed(payload: bytes) -> list[tuple[str, Packet]]:
-    """Each accelerometer channel in counts, with its SEED id less the last letter. Others are passed over."""
+    """Each accelerometer channel in counts, with its NET.STA.LOC.CHA. Others are passed over.
+
+    The samples are on x, since only the instrument's other channels can tell their axis.
+    """
+    require_size(payload)
+    traces = _version_3(payload) if payload.startswith(_VERSION_3) else _version_2(payload)
+    return [
+        (channel, checked(Packet(t, rate, *stack((counts.tolist(), None, None), 1.0))))
+        for channel, t, rate, counts in traces
+        if rate >= RATES[0] and len(code := channel.rpartition(".")[2]) == 3 and code[1] in _ACCELEROMETERS
+    ]
+
+
+def _version_2(payload: bytes) -> list[_Trace]:
     from obspy import read
 
-    require_size(payload)
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("error", module=r"obspy\.io\.mseed")  # how it reports a failed checksum
             traces = read(io.BytesIO(payload), format="MSEED", check_compression=False)
     except Exception as error:  # ObsPy raises many kinds
         raise Malformed("syntax", f"the miniSEED record is corrupt ({type(error).__name__})") from None
-    packets = []
-    for trace in traces:
-        code = trace.stats.channel if trace.stats.sampling_rate >= RATES[0] else ""
-        if code[1:2] in _ACCELEROMETERS and code[2:] in _SEED_AXES and trace.data.dtype.kind in "if":
-            rows = tuple(
-                trace.data.tolist() if row == _SEED_AXES[code[2:]] else None for row in range(len(AXES))
-            )
-            packet = Packet(trace.stats.starttime.timestamp, trace.stats.sampling_rate, *stack(rows, 1.0))
-            packets.append((trace.id[:-1], checked(packet)))
-    return packets
+    return [
+        (trace.id, trace.stats.starttime.timestamp, trace.stats.sampling_rate, trace.data)
+        for trace in traces
+        if trace.data.dtype.kind in "if"
+    ]
+
+
+def _version_3(payload: bytes) -> Iterator[_Trace]:
+    from shm.formats.wire import seed_record
+
+    for record in map(seed_record.decode, seed_record.split_version_3(payload)):
+        if record:
+            yield record.channel, record.t, record.rate, record.counts

@@ -1,5 +1,7 @@
 """One miniSEED record of version 2 or 3, as a SeedLink packet carries it."""
 
+import struct
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +9,8 @@ from pymseed import MiniSEEDError, MS3Record, get_error_messages, sourceid2nslc
 
 from shm.formats.wire.payload import Malformed
 from shm.motion.record import Array
+
+_LENGTHS = struct.Struct("<33xBHI")  # version 3's fixed header ends with those of the three parts that follow
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,3 +43,16 @@ def decode(payload: bytes) -> SeedRecord | None:
     if not np.isfinite(counts).all():
         raise Malformed("values", "a sample is NaN or infinite")
     return SeedRecord(channel, record.starttime_seconds, record.samprate, counts)
+
+
+def split_version_3(payload: bytes) -> Iterator[bytes]:
+    """The records that lie end to end in a message."""
+    start = 0
+    while start < len(payload):
+        stop = start + _LENGTHS.size
+        if stop <= len(payload):
+            stop += sum(_LENGTHS.unpack_from(payload, start))
+        if stop > len(payload):
+            raise Malformed("syntax", "the last miniSEED record is cut short")
+        yield payload[start:stop]
+        start = stop

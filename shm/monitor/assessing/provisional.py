@@ -135,12 +135,14 @@ class RunningAssessment:
         self.peaks: list[Array] = []
         """Each direction's measures, as of the last assessment."""
         self._upward: float | None = None
+        self._doubtful = False
         self._reported: _Reported | None = None
 
     def feed(self, chunks: Sequence[Chunk]) -> Assessment | None:
         """Take base motion in time order. Returns an assessment at once for a new level or fault, and
         otherwise every few seconds while its figures grow."""
         self._chunks += chunks
+        self._doubtful |= any(chunk.doubtful for chunk in chunks)
         for row, name in enumerate(DIRECTIONS):
             if own := [chunk for chunk in chunks if name in chunk.axes]:
                 if name not in self._axes:
@@ -217,6 +219,8 @@ class RunningAssessment:
         found = resting_faults(
             sensor.id, [axis.rest for axis in self._axes.values()], self._upward, live=True
         )
+        if self._doubtful:
+            found.append(caveat("unknown_axes", channel=sensor.id))
         for name, axis in sorted(self._axes.items()):
             label = f"{sensor.id}/{name}"
             if axis.missing:

@@ -32,6 +32,8 @@ def to_record(event: EventSamples) -> Record:
     for sensor in event.identity.building.sensors:
         own = {c.name: c for c in channels(by_sensor[sensor.id], sensor.floor, event.begin, event.end)}
         faults[sensor.id] = [*_clock_faults(sensor.id, by_sensor[sensor.id]), *_range_faults(sensor, own)]
+        if sensor.floor == 0 and any(chunk.doubtful for chunk in by_sensor[sensor.id]):
+            faults[sensor.id].append(caveat("unknown_axes", channel=sensor.id))
         if sensor.azimuth and "x" in own and "y" in own:
             # Turning mixes the axes, and would hide what is wrong with one of them.
             hidden = (fault for axis in "xy" for fault in quality.screen(own[axis])[1])

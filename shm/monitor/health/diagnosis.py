@@ -11,7 +11,17 @@ from shm.monitor.streams.chunk import Chunk
 from shm.motion.resting import resting_faults
 from shm.motion.timing import RATE_ERROR
 
-Fault = Literal["no_horizontal", "missing_axis", "flat", "spikes", "gaps", "clock", "wrong_unit", "not_level"]
+Fault = Literal[
+    "no_horizontal",
+    "missing_axis",
+    "flat",
+    "spikes",
+    "gaps",
+    "clock",
+    "wrong_unit",
+    "not_level",
+    "unknown_axes",
+]
 
 NOISY = 0.03  # m/s² rms at rest; weak shaking is lost in more
 _SPIKE_MEMORY = 600.0  # s of sample time
@@ -38,6 +48,7 @@ def diagnose(timelines: Sequence[Timeline]) -> Diagnosis:
     faults: dict[Fault, bool] = {
         "no_horizontal": not horizontals,
         "missing_axis": len(horizontals) == 1,
+        "unknown_axes": any(chunk.doubtful for chunk in newest),
         "flat": any(row.size >= 10 and row.min() == row.max() for row in horizontals),
         "spikes": any(timeline.last_spike > timeline.fed_until - _SPIKE_MEMORY for timeline in timelines),
         "gaps": lost,

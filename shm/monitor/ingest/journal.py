@@ -30,7 +30,21 @@ _FRAME = struct.Struct("<II")
 SEGMENT_BYTES = 16 << 20
 CHECKPOINT = "checkpoint.json"
 
-_Body = tuple[str, str, bool, float, float, str, bytes, bool]
+
+class _Body(msgspec.Struct, array_like=True):
+    """The fields that have defaults are written only when they are needed."""
+
+    building: str
+    sensor: str
+    drill: bool
+    t: float
+    rate: float
+    axes: str
+    raw: bytes
+    coarse: bool
+    doubtful: bool = False
+
+
 _encode = msgspec.msgpack.Encoder().encode
 _decode = msgspec.msgpack.Decoder(_Body).decode
 
@@ -83,7 +97,8 @@ class Journal:
         for c in chunks:
             c.position = self.end + len(data)
             raw = c.samples.astype("<f4", copy=False).tobytes()
-            body = _encode((c.building, c.sensor, c.drill, c.t, c.rate, c.axes, raw, c.coarse))
+            rare = (c.doubtful,) if c.doubtful else ()
+            body = _encode((c.building, c.sensor, c.drill, c.t, c.rate, c.axes, raw, c.coarse, *rare))
             data += _FRAME.pack(len(body), zlib.crc32(body))
             data += body
         try:
@@ -105,10 +120,11 @@ class Journal:
         for path in self._segments():
             if int(path.stem) + path.stat().st_size <= earliest:
                 continue
-            for position, (building, sensor, drill, t, rate, axes, raw, coarse) in self._records(path):
-                if position >= checkpoint.buildings.get(building, checkpoint.end):
-                    samples = np.frombuffer(raw, "<f4").astype(np.float32).reshape(3, -1)
-                    yield Chunk(building, sensor, drill, t, rate, axes, samples, position, coarse)
+            for position, b in self._records(path):
+                if position >= checkpoint.buildings.get(b.building, checkpoint.end):
+                    samples = np.frombuffer(b.raw, "<f4").astype(np.float32).reshape(3, -1)
+                    where = b.building, b.sensor, b.drill, b.t, b.rate, b.axes
+                    yield Chunk(*where, samples, position, b.coarse, doubtful=b.doubtful)
 
     def save(self, checkpoint: Checkpoint) -> None:
         scratch = self._directory / "checkpoint.new"

@@ -36,6 +36,8 @@ class Chunk:
     """``t`` is known only to a second."""
     shift: float = 0.0
     """How far [s] ``t`` was moved from the sensor's own timestamp."""
+    doubtful: bool = False
+    """The sensor's channel codes do not tell its axes, so a horizontal may be lost or mistaken."""
     end: float = field(init=False)
     duration: float = field(init=False)
     lane: Lane = field(init=False)
