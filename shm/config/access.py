@@ -12,7 +12,7 @@ from shm.config.section import ID_PATTERN
 from shm.config.settings import HttpSettings, MqttSettings, Settings
 from shm.errors import InputError
 
-SHARED_LOGINS = ("openeew", "viewer", "drill")
+SHARED_LOGINS = ("openeew", "use-token-auth", "viewer", "drill", "tester")
 _TOKEN = re.compile(r"[A-Za-z0-9._~+/=-]{16,256}")
 _MAKE_ONE = "`openssl rand -hex 24` makes one"
 
@@ -73,6 +73,8 @@ def broker_passwords(mqtt: MqttSettings) -> dict[str, str] | None:
     """The embedded broker's passwords by login, or None if it is open."""
     file = mqtt.passwords_file
     if file is None:
+        if mqtt.anonymous_devices:
+            return {}
         if is_loopback(mqtt.host):
             return None
         raise InputError(

@@ -48,6 +48,8 @@ class MqttSettings(Section):
     cert_file: Path | None = Field(default=None, strict=False)
     key_file: Path | None = Field(default=None, strict=False)
     """The embedded broker's logins, certificate and key."""
+    anonymous_devices: list[Id] = Field(default_factory=list)
+    """The OpenEEW devices whose topics on the embedded broker anyone may publish on, with no login."""
 
     @property
     def password(self) -> str | None:
@@ -68,7 +70,7 @@ class MqttSettings(Section):
     @model_validator(mode="after")
     def _nothing_idle(self) -> Self:
         """Refuse a security key that would have no effect, so that nobody relies on it."""
-        for key in ("passwords_file", "cert_file", "key_file"):
+        for key in ("passwords_file", "cert_file", "key_file", "anonymous_devices"):
             if self.url and getattr(self, key):
                 raise InputError(f"{key} is for the embedded broker; remove it, or remove url")
         if (self.cert_file is None) != (self.key_file is None):

@@ -14,6 +14,7 @@ from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import MQTTErrorCode
 from paho.mqtt.reasoncodes import ReasonCode
 
+from shm.formats.wire.devices import OPENEEW_TRACES
 from shm.mqtt.client import KEEPALIVE, Broker
 from shm.runtime.health import Problems
 
@@ -42,7 +43,8 @@ class Subscriber:
         # With this callback set, paho queues what it has to send and leaves the writing to our loop.
         self._client.on_socket_register_write = lambda *_: None
         self._batch: list[MQTTMessage] = []
-        self._unanswered = 0
+        self._unanswered: dict[int | None, list[str]] = {}
+        """The topics of each request to subscribe, by its message id."""
         self._former: Sequence[str] = ()
         self._topics_changed = threading.Event()
         self._refusal: str | None = None
@@ -150,23 +152,26 @@ class Subscriber:
         if code.is_failure:
             self._refusal = f"the broker refused: {code}"
             return
-        self._unanswered = 0
+        self._unanswered.clear()
         self._subscribe()
 
     def _subscribe(self) -> None:
         self._topics_changed.clear()
         for group in _groups(self._topics):
-            self._unanswered += 1
-            self._client.subscribe([(topic, 1) for topic in group])
+            _, mid = self._client.subscribe([(topic, 1) for topic in group])
+            self._unanswered[mid] = group
         for group in _groups(self._former):
             self._client.unsubscribe(group)
         self._settle()
 
     def _on_subscribe(
-        self, _client: Client, _data: object, _mid: int, codes: list[ReasonCode], _props: object
+        self, _client: Client, _data: object, mid: int, codes: list[ReasonCode], _props: object
     ) -> None:
-        self._unanswered -= 1
-        if any(code.is_failure for code in codes):
+        asked = self._unanswered.pop(mid, [])
+        refused = [topic for topic, code in zip(asked, codes, strict=False) if code.is_failure]
+        if refused == [OPENEEW_TRACES]:  # rights that were written without it must not stop the other sensors
+            log.warning("The broker refused %s, so OpenEEW's current firmware is not heard", OPENEEW_TRACES)
+        elif refused:
             self._refusal = "the broker refused the subscription; check this user's topic rights"
         self._settle()
 

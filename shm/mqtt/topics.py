@@ -44,14 +44,8 @@ class Decoder:
             if retained:
                 return [_chunk(building, sensor, packet, doubtful=True) for _, packet in found]
             return self._channels(topic, found, now) if found else []
-        if topic.startswith("iot-2/"):
-            message = devices.read_openeew(payload)
-            if str(message.device_id) in self._other_devices:  # the firmware's topic names no device
-                return []
-            if str(message.device_id) not in self._by_device:
-                raise Malformed("unknown_sensor", f"no sensor has device_id {str(message.device_id)[:64]!r}")
-            building, sensor = self._by_device[str(message.device_id)]
-            return [_chunk(building, sensor, message.packet(sensor.rate))]
+        if topic.startswith(("iot-2/", "traces/")):
+            return self._openeew(topic, devices.read_openeew(payload))
         if topic in self._other_topics:  # queued before the building moved
             return []
         raise Malformed("unknown_sensor", "no such building and sensor is configured")
@@ -70,6 +64,17 @@ class Decoder:
             topic: instrument for topic, instrument in former._instruments.items() if topic in self._by_topic
         }
 
+    def _openeew(self, topic: str, message: devices.OpenEewMessage) -> list[Chunk]:
+        device = str(message.device_id)
+        if topic.startswith("traces/") and topic.rpartition("/")[2] != device:  # rights go by the topic
+            raise Malformed("unknown_sensor", f"device_id {device[:64]!r} is not the one in the topic")
+        if device in self._other_devices:  # the Watson firmware's topic names no device
+            return []
+        if device not in self._by_device:
+            raise Malformed("unknown_sensor", f"no sensor has device_id {device[:64]!r}")
+        building, sensor = self._by_device[device]
+        return [_chunk(building, sensor, message.packet(sensor.rate), lost=message.lost)]
+
     def _channels(self, topic: str, found: list[tuple[str, Packet]], now: float) -> list[Chunk]:
         """A topic follows the first instrument heard, until that falls silent."""
         instrument, first = self._instruments.get(topic), found[0][0][:-1]
@@ -83,7 +88,9 @@ class Decoder:
         return [_chunk(*self._by_topic[topic], packet, doubtful=doubtful) for packet in packets]
 
 
-def _chunk(building: str, sensor: SensorSettings, packet: Packet, *, doubtful: bool = False) -> Chunk:
+def _chunk(
+    building: str, sensor: SensorSettings, packet: Packet, *, doubtful: bool = False, lost: int = 0
+) -> Chunk:
     axes, samples = packet.axes, packet.samples
     if sensor.gain:
         samples = samples / np.float32(sensor.gain)
@@ -100,5 +107,6 @@ def _chunk(building: str, sensor: SensorSettings, packet: Packet, *, doubtful: b
         axes,
         samples,
         coarse=packet.coarse,
+        lost=lost,
         doubtful=doubtful,
     )

@@ -10,7 +10,10 @@ import numpy as np
 from shm.formats.wire.payload import RATES, Axes, Malformed, Packet, checked, require_size, stack
 from shm.motion.record import Array
 
-OPENEEW_TOPICS = ("iot-2/type/OpenEEW/id/+/evt/trace/fmt/json", "iot-2/evt/status/fmt/json")
+OPENEEW_TRACES = "traces/+/+"  # the current firmware's: the user, then the device
+OPENEEW_STATUS = "iot-2/evt/status/fmt/json"  # the Watson firmware's
+OPENEEW_TOPICS = ("iot-2/type/OpenEEW/id/+/evt/trace/fmt/json", OPENEEW_STATUS, OPENEEW_TRACES)
+_HISTORY, _LIVE = 352, 32  # samples that the firmware means to send on triggering, and then at a time
 _GAL = 0.01
 
 # The middle letters of accelerometers' SEED channel codes.
@@ -20,22 +23,43 @@ _Trace = tuple[str, float, float, Array]  # NET.STA.LOC.CHA, the Unix time, the 
 
 
 class OpenEewMessage(Axes, kw_only=True):
-    """The archive form has the axes and ``sr``; the firmware form has ``traces``, and whole seconds."""
+    """The archive form has the axes and ``sr``. The Watson firmware has a list of ``traces`` and whole
+    seconds. The current firmware has ``traces`` as one object, and ``sr``."""
 
     device_id: str | int
     device_t: float
     sr: float | None = None
-    traces: list[Axes] | None = None
+    traces: list[Axes] | Axes | None = None
+
+    @property
+    def lost(self) -> int:
+        """How many of the newest samples are missing from a history that overflowed the firmware's buffer."""
+        traces = self._traces
+        x, y, z = (len(row or ()) for row in (traces[0].x, traces[0].y, traces[0].z))
+        overflowed = self.traces and len(traces) == 1 and _HISTORY - _LIVE < z <= y <= x <= z + 1
+        return max(0, _HISTORY - z) if overflowed else 0
+
+    @property
+    def _traces(self) -> list[Axes]:
+        return [self.traces] if isinstance(self.traces, Axes) else self.traces or [self]
 
     def packet(self, rate: float) -> Packet:
-        """``rate`` [Hz] is used if the message has none. ``device_t`` is the time of the last sample."""
-        stacked = [stack((trace.x, trace.y, trace.z), _GAL) for trace in self.traces or [self]]
+        """``rate`` [Hz] is used if the message has none. ``device_t`` is the time of the last sample,
+        even if that was lost."""
+        if self.sr == 0:
+            raise Malformed("rate", "sr is 0, as from a board with an ADXL345, whose samples are not in gal")
+        lost = self.lost
+        kept = slice(_HISTORY - lost if lost else None)
+        stacked = [
+            stack(tuple(row and row[kept] for row in (trace.x, trace.y, trace.z)), _GAL)
+            for trace in self._traces
+        ]
         if len({axes for axes, _ in stacked}) > 1:
             raise Malformed("lengths", "the traces do not all have the same axes")
         samples = np.concatenate([rows for _, rows in stacked], axis=1)
         packet = checked(Packet(self.device_t, rate if self.sr is None else self.sr, stacked[0][0], samples))
-        packet.t -= (samples.shape[1] - 1) / packet.rate
-        packet.coarse = self.traces is not None and self.device_t.is_integer()
+        packet.t -= (samples.shape[1] + lost - 1) / packet.rate
+        packet.coarse = isinstance(self.traces, list) and self.device_t.is_integer()
         return packet
 
 

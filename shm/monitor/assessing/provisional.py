@@ -53,14 +53,15 @@ class _Axis:
         self.opening = float(np.ptp(np.concatenate([c.samples[row] for c in chunks])[: round(self.rate)]))
         self.ready: Array = np.zeros(round((self.until - start) * self.rate))  # so that the axes line up
         self._tail: Array = np.empty(0)
+        self._lost = 0.0
 
     def feed(self, chunks: Sequence[Chunk]) -> None:
         pieces = [self._tail]
         for chunk in chunks:
-            gap = chunk.t - self.until
+            gap = max(chunk.t - self.until, self._lost)
             if chunk.end <= self.until + 0.5 / chunk.rate:
                 continue
-            if gap > (1.0 if chunk.coarse else chunk.slack):
+            if self._lost or gap > (1.0 if chunk.coarse else chunk.slack):
                 moving = max(np.abs(pieces[-1]).max(initial=0), float(np.ptp(chunk.samples[self._row])) / 2)
                 self.missing += gap if gap > LONGEST_CALM_GAP or moving > _CALM else 0.0
                 pieces.append(np.zeros(round(gap * chunk.rate)))
@@ -70,7 +71,7 @@ class _Axis:
             )
             self._last = own
             pieces.append(own.astype(np.float64) - self.rest)
-            self.until, self.rate = chunk.end, chunk.rate
+            self.until, self.rate, self._lost = chunk.end, chunk.rate, chunk.lost / chunk.rate
         samples, spikes = without_spikes(np.concatenate(pieces))
         fresh, self._tail = samples[self._tail.size :], samples[-2 * CONTEXT :]
         self.spikes += spikes

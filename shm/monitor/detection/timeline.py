@@ -57,6 +57,7 @@ class Timeline:
         self._settled = 0.0  # the end of the last spell, before which the trigger never looks again
         self._patience = settings.silence
         self._flushed = False
+        self._lost = 0.0  # s after ``fed_until`` whose samples will never come
 
     def reconfigure(self, settings: TriggerSettings) -> None:
         self._settings = settings
@@ -88,7 +89,9 @@ class Timeline:
         if chunk.t < self.fed_until - chunk.slack:
             if self.trigger.spell is None:
                 self._look_again(progress)
-        elif not self._waiting and chunk.t <= self.fed_until + (1.0 if chunk.coarse else chunk.slack):
+        elif not self._waiting and chunk.t - self._lost <= self.fed_until + (
+            1.0 if chunk.coarse else chunk.slack
+        ):
             self._feed(chunk, progress)
         else:
             insort(self._waiting, chunk, key=attrgetter("t"))
@@ -131,7 +134,7 @@ class Timeline:
     def _feed(self, chunk: Chunk, progress: Progress) -> None:
         if chunk.t - self.fed_until > LONGEST_CALM_GAP:
             self._cut_off(progress)
-        self.fed_until = chunk.end
+        self.fed_until, self._lost = chunk.end, chunk.lost / chunk.rate
         progress.chunks.append(chunk)
         for second in self._meter.feed(chunk):
             if second.peak:

@@ -80,6 +80,7 @@ def _rate(timeline: Timeline) -> tuple[float, bool]:
     first, last = timeline.buffer.chunks[0], timeline.buffer.chunks[-1]
     if last.t - first.t < 10:
         return last.rate, False
-    share = (timeline.buffer.seconds - last.duration) / (last.t - first.t)
+    excused = sum(chunk.lost for chunk in timeline.buffer.chunks) / last.rate
+    share = (timeline.buffer.seconds + excused - last.duration) / (last.t - first.t)
     whole = 1 - _GAP_SHARE < share < 1 + RATE_ERROR
     return last.rate * share if whole else last.rate, share <= 1 - _GAP_SHARE

@@ -43,6 +43,7 @@ class _Body(msgspec.Struct, array_like=True):
     raw: bytes
     coarse: bool
     doubtful: bool = False
+    lost: int = 0
 
 
 _encode = msgspec.msgpack.Encoder().encode
@@ -97,7 +98,7 @@ class Journal:
         for c in chunks:
             c.position = self.end + len(data)
             raw = c.samples.astype("<f4", copy=False).tobytes()
-            rare = (c.doubtful,) if c.doubtful else ()
+            rare = (c.doubtful, c.lost) if c.doubtful or c.lost else ()
             body = _encode((c.building, c.sensor, c.drill, c.t, c.rate, c.axes, raw, c.coarse, *rare))
             data += _FRAME.pack(len(body), zlib.crc32(body))
             data += body
@@ -124,7 +125,7 @@ class Journal:
                 if position >= checkpoint.buildings.get(b.building, checkpoint.end):
                     samples = np.frombuffer(b.raw, "<f4").astype(np.float32).reshape(3, -1)
                     where = b.building, b.sensor, b.drill, b.t, b.rate, b.axes
-                    yield Chunk(*where, samples, position, b.coarse, doubtful=b.doubtful)
+                    yield Chunk(*where, samples, position, b.coarse, doubtful=b.doubtful, lost=b.lost)
 
     def save(self, checkpoint: Checkpoint) -> None:
         scratch = self._directory / "checkpoint.new"

@@ -38,9 +38,11 @@ def channels(chunks: Iterable[Chunk], floor: int, begin: float, end: float) -> I
 
 def _clock(pieces: Sequence[Chunk]) -> tuple[float, list[int]]:
     times = np.array([chunk.t for chunk in pieces])
-    counts = np.array([chunk.samples.shape[1] for chunk in pieces], dtype=np.float64)
+    counts = np.array([chunk.samples.shape[1] + chunk.lost for chunk in pieces], dtype=np.float64)
     measure = coarse_timing if any(chunk.coarse for chunk in pieces) else timing
-    return measure(times, counts, 1 / pieces[0].rate)
+    dt, missing = measure(times, counts, 1 / pieces[0].rate)
+    # What was lost after the last piece is no gap, but an earlier end.
+    return dt, [*(count + chunk.lost for count, chunk in zip(missing, pieces[:-1], strict=False)), 0]
 
 
 def _join(pieces: Sequence[Chunk], missing: Sequence[int], row: int) -> Array:

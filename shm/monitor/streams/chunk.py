@@ -38,6 +38,8 @@ class Chunk:
     """How far [s] ``t`` was moved from the sensor's own timestamp."""
     doubtful: bool = False
     """The sensor's channel codes do not tell its axes, so a horizontal may be lost or mistaken."""
+    lost: int = 0
+    """Samples that are known to be missing after its last, though the timestamps may not show it."""
     end: float = field(init=False)
     duration: float = field(init=False)
     lane: Lane = field(init=False)
@@ -54,4 +56,5 @@ class Chunk:
         return replace(self, t=self.t + shift, shift=self.shift + shift, coarse=self.coarse or coarse)
 
     def part(self, first: int, stop: int) -> "Chunk":
-        return replace(self, t=self.t + first / self.rate, samples=self.samples[:, first:stop].copy())
+        samples, lost = self.samples[:, first:stop].copy(), self.lost if stop >= self.samples.shape[1] else 0
+        return replace(self, t=self.t + first / self.rate, samples=samples, lost=lost)

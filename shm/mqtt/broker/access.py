@@ -7,7 +7,7 @@ rights to wills or retained messages. So a CONNECT is judged here, before amqtt 
 import asyncio
 import hashlib
 import hmac
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,22 +17,34 @@ from amqtt.mqtt.connect import ConnectPacket
 from amqtt.plugins.base import BaseAuthPlugin
 from paho.mqtt.client import topic_matches_sub
 
+from shm.formats.wire.devices import OPENEEW_STATUS, OPENEEW_TRACES
+
 SERVICE = "shm"
 LARGEST_PACKET = 2 << 20  # bytes
 _LARGEST_FIELD = 4096  # bytes, until a client has logged in
 _VERDICTS = ("shm/+/assessment", "shm/+/drill")
-_WRITES = {SERVICE: _VERDICTS, "openeew": ("iot-2/#",), "drill": ("shm/+/+/accel",), "viewer": ()}
-_READS = {SERVICE: ("shm/+/+/accel", "iot-2/#"), "viewer": _VERDICTS}
+_SAMPLES = ("shm/+/+/accel", "iot-2/#", OPENEEW_TRACES)
+_WRITES = {
+    SERVICE: _VERDICTS,
+    "openeew": ("iot-2/#", OPENEEW_TRACES),
+    "use-token-auth": (OPENEEW_STATUS,),
+    "drill": ("shm/+/+/accel",),
+    "viewer": (),
+    "tester": (),
+}
+_READS = {SERVICE: _SAMPLES, "tester": _SAMPLES, "viewer": _VERDICTS}
 
 
-def may_write(login: str, topic: str) -> bool:
+def may_write(login: str | None, topic: str, anonymous_devices: Collection[str] = ()) -> bool:
+    if not login:
+        return topic_matches_sub(OPENEEW_TRACES, topic) and topic.rpartition("/")[2] in anonymous_devices
     if login in _WRITES:
         return any(topic_matches_sub(pattern, topic) for pattern in _WRITES[login])
     return topic == f"shm/{login}/accel"
 
 
-def may_read(login: str, topic: str) -> bool:
-    return any(topic_matches_sub(pattern, topic) for pattern in _READS.get(login, ()))
+def may_read(login: str | None, topic: str) -> bool:
+    return any(topic_matches_sub(pattern, topic) for pattern in _READS.get(login or "", ()))
 
 
 class Incoming(StreamReaderAdapter):  # type: ignore[misc]
@@ -57,9 +69,12 @@ class Incoming(StreamReaderAdapter):  # type: ignore[misc]
 
 
 async def log_in(
-    incoming: Incoming, writer: asyncio.StreamWriter, passwords: Mapping[str, str] | None
+    incoming: Incoming, writer: asyncio.StreamWriter, passwords: Mapping[str, str] | None, *, anonymous: bool
 ) -> Any:
-    """The CONNECT to go on with, or None if it is refused. Without ``passwords`` anyone may connect."""
+    """The CONNECT to go on with, or None if it is refused. Without ``passwords`` anyone may connect.
+
+    With ``anonymous``, so may a client that gives no login.
+    """
     connect = await ConnectPacket.from_stream(incoming)
     if passwords is None:
         return connect
@@ -67,7 +82,9 @@ async def log_in(
     given, wanted = (
         hashlib.sha256(p.encode()).digest() for p in (connect.password or "", passwords.get(login, ""))
     )
-    if not (hmac.compare_digest(given, wanted) and login in passwords):
+    if anonymous and not login:
+        connect.clean_session_flag = True  # nothing is kept for a stranger
+    elif not (hmac.compare_digest(given, wanted) and login in passwords):
         writer.write(ConnackPacket.build(0, NOT_AUTHORIZED).to_bytes())
         return None
     if login != SERVICE:  # each login has sessions of its own, so it cannot take over another's

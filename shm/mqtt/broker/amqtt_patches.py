@@ -26,16 +26,23 @@ class Router(Amqtt):  # type: ignore[misc]
 
     async def _handle_message_delivery(self, session: Any, handler: Any, message: Any) -> bool:
         handler.taken = None
+        # OpenEEW's firmware publishes on $aws/… as it starts, for which amqtt would end its connection.
+        if (sent := message.result()) and (sent.topic or "").startswith("$"):
+            return True
         return bool(await super()._handle_message_delivery(session, handler, message))
 
 
 class GuardedRouter(Router):
     """As in Mosquitto, anything may be subscribed to, and only what the login may read is delivered."""
 
+    anonymous_devices: frozenset[str] = frozenset()
+
     async def _topic_filtering(self, session: Any, topic: str, action: Any) -> bool:
         if action.value == "subscribe":
             return True
-        return (may_write if action.value == "publish" else may_read)(session.username, topic)
+        if action.value == "publish":
+            return may_write(session.username, topic, self.anonymous_devices)
+        return may_read(session.username, topic)
 
     async def _publish_retained_messages_for_subscription(self, subscription: Any, session: Any) -> None:
         pattern, qos = subscription

@@ -33,6 +33,7 @@ class EmbeddedBroker:
     def __init__(self, settings: MqttSettings, service_id: str) -> None:
         passwords, tls = broker_passwords(settings), broker_tls(settings)
         self._service_id, self._guarded = service_id, passwords is not None
+        self._anonymous = frozenset(settings.anonymous_devices)
         self._opened = asyncio.Event()
         self._complaints = SparingLog(log)
         self._servers: list[asyncio.Server] = []
@@ -40,7 +41,7 @@ class EmbeddedBroker:
         public = _listen(settings.host, settings.port)
         self.url = settings.model_copy(update={"port": public.getsockname()[1]}).client_url
         own = {access.SERVICE: secrets.token_hex(24)}
-        self._passwords = passwords and passwords | own
+        self._passwords = None if passwords is None else passwords | own
         listeners = [(public, tls, self._passwords)]
         own_url = self.url
         if tls:  # the certificate may not name loopback, so the service gets a plain listener of its own
@@ -87,6 +88,8 @@ class EmbeddedBroker:
                 "session_expiry_interval": 3600,
             }
         )
+        if isinstance(broker, GuardedRouter):
+            broker.anonymous_devices = self._anonymous
         await broker.start()
         return broker
 
@@ -102,7 +105,8 @@ class EmbeddedBroker:
         # Whatever a client sends, the worst that follows is the end of its own connection.
         with closing(writer), suppress(Exception, asyncio.CancelledError):
             incoming = access.Incoming(reader, writer)
-            connect = await asyncio.wait_for(access.log_in(incoming, writer, passwords), _LOGIN_SECONDS)
+            login = access.log_in(incoming, writer, passwords, anonymous=bool(self._anonymous))
+            connect = await asyncio.wait_for(login, _LOGIN_SECONDS)
             if connect is None:
                 peer = writer.get_extra_info("peername")[0]
                 self._complaints.warning("login", f"The broker refused a login from {peer}")
