@@ -15,6 +15,7 @@ from shm.cli.commands.methods import methods
 from shm.cli.commands.modes import modes
 from shm.cli.commands.reassess import reassess
 from shm.cli.commands.report import report
+from shm.cli.commands.sensor import sensor
 from shm.cli.commands.serve import serve
 from shm.cli.commands.shakemap import shakemap
 from shm.cli.commands.spectrum import spectrum
@@ -42,6 +43,7 @@ for command in (
 ):
     app.command()(command)
 app.add_typer(alert)
+app.add_typer(sensor)
 
 
 def main() -> None:
