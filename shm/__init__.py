@@ -12,7 +12,7 @@ from shm.caveats import Caveat
 from shm.city import estimate
 from shm.errors import InputError
 from shm.formats.reader import read_record
-from shm.motion.record import Component, Record
+from shm.motion.record import Component, Place, Record
 from shm.motion.spectra import Spectrum, response_spectrum
 from shm.results.assessment import (
     Answer,
@@ -71,6 +71,7 @@ __all__ = [
     "Modes",
     "Onset",
     "Periods",
+    "Place",
     "Point",
     "Range",
     "RcBuilding",

@@ -8,7 +8,7 @@ from shm.motion.record import Record
 
 
 @dataclass(frozen=True)
-class Channel:
+class ListedChannel:
     number: int | None
     """By which it is chosen, if its file has several."""
     name: str
@@ -21,13 +21,13 @@ class Channel:
     """From its resting value [m/s²]."""
 
 
-def channels_of(record: Record) -> list[Channel]:
+def channels_of(record: Record) -> list[ListedChannel]:
     found = []
     for own in record.components:
         samples = own.acceleration[~np.isnan(own.acceleration)]
         peak = float(np.abs(samples - np.median(samples)).max()) if samples.size else 0.0
         found.append(
-            Channel(
+            ListedChannel(
                 own.number, own.name, own.place.text, own.vertical, own.azimuth, own.dt, own.duration, peak
             )
         )

@@ -13,7 +13,7 @@ from shm.config.settings import Settings
 from shm.errors import InputError
 from shm.formats.choice import split_choice
 from shm.formats.floors import parse_floors, with_floors
-from shm.formats.listing import Channel, channels_of
+from shm.formats.listing import ListedChannel, channels_of
 from shm.formats.reader import parse_record
 from shm.formats.seismic import miniseed, stationxml
 from shm.formats.source import Source
@@ -91,7 +91,7 @@ def upload_routes(settings: Settings) -> APIRouter:
         assessment, _ = assessed_record(upload, settings)
         return Json(Assessed(assessment, validate(assessment)))
 
-    @router.post("/channels", response_model=Page[Channel], responses=problems(400, 413, 422, 429))
+    @router.post("/channels", response_model=Page[ListedChannel], responses=problems(400, 413, 422, 429))
     def list_channels(upload: Annotated[Unlisted, File()]) -> Json:
         """A record's channels, with the numbers by which `base` and `floor` choose them."""
         return Json(Page(listed_channels(upload), None))
@@ -99,7 +99,7 @@ def upload_routes(settings: Settings) -> APIRouter:
     return router
 
 
-def listed_channels(upload: Unlisted) -> list[Channel]:
+def listed_channels(upload: Unlisted) -> list[ListedChannel]:
     return channels_of(parse_record(_sources(upload.files), unit=upload.unit, dt=upload.dt))
 
 
