@@ -45,5 +45,6 @@ def conclude(
 
 def severity(own: Range) -> tuple[int, float, float]:
     """The sort key by which the direction that decides comes last."""
-    level = ranges.level_of(own.probabilities)
-    return LEVELS.index(level), at_least(own.probabilities, level), own.drift.median
+    level = LEVELS.index(ranges.level_of(own.probabilities))
+    # The chance of `none` or worse is always 1, so only its rounding would decide.
+    return level, at_least(own.probabilities, LEVELS[max(1, level)]), own.drift.median

@@ -28,7 +28,8 @@ def add_inspection(
     name, earlier = given.building, store.notes(Inspection, given.building, limit=_ALL)
     if repeat := next((own for own in earlier if given.key and _said(own) == _said(given)), None):
         return repeat
-    time, taken, standing = given.time, {own.time for own in earlier}, standing_of(store, name)
+    time, standing = given.time, standing_of(store, name)
+    taken = {own.time for own in earlier if _said(own) != _said(given)}
     while time in taken:  # or one would replace the other
         time += clock.TICK
     inspection, last = (
