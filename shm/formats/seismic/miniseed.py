@@ -66,7 +66,11 @@ def read_together(sources: Sequence[Source], hints: Hints, limits: Limits) -> Re
             samples = _from_counts(source, samples, response, response.scale)
         else:
             samples = _scaled(source, samples, _given_scale(source, first, hints))
-        dip, facing = _pointing(code, [own[-1] for own in channels if own[:-1] == channel[:-1]], response)
+        letters = [own[-1] for own in channels if own[:-1] == channel[:-1]]
+        fellows = stationxml.fellows_at(known, channel, start)
+        dip, facing = _pointing(code, letters, response, fellows)
+        if dip and response and response.dip == 0 and len(fellows) < 2:
+            caveats.append(caveat("unknown_axes", channel=channel[:-1]))
         place = place_of(
             response.description if response else "",
             station=channel.rsplit(".", 2)[0],
@@ -120,17 +124,21 @@ def _given_scale(source: Source, trace: Any, hints: Hints) -> float:
     )
 
 
-def _pointing(code: str, letters: Sequence[str], response: Response | None) -> tuple[float, float | None]:
+def _pointing(
+    code: str, letters: Sequence[str], response: Response | None, fellows: Sequence[Response]
+) -> tuple[float, float | None]:
     """The dip and the azimuth: the StationXML's, or else by the code and the others of its instrument.
 
-    A dip of 0 on Z, or an azimuth of 0 on E, is also written for unknown.
+    A dip of 0 on Z, or an azimuth of 0 on E, is also written for unknown. That dip is believed where the
+    StationXML makes another of the instrument's channels, its ``fellows``, the vertical.
     """
     seed = len(code) == 3 and not code.startswith("ch")
     upright = (
         code.endswith("Z") or (set(letters) == set("123") and code[-1] == "3") if seed else is_vertical(code)
     )
     dip = response.dip if response and response.dip is not None else 0.0
-    if upright and not dip and (code[-1] != "3" or not response or response.dip is None):
+    believed = code[-1:] == "3" or any(abs(own.dip or 0) > 45 for own in fellows)
+    if upright and not dip and not (believed and response and response.dip is not None):
         return -90.0, None
     facing = {"N": 0.0, "E": 90.0}.get(code[-1:]) if seed or len(code) == 1 else None
     if response and response.azimuth is not None and not (response.azimuth == 0 and facing == 90):

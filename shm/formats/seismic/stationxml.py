@@ -80,6 +80,12 @@ def response_at(known: Sequence[Response], channel: str, time: float, source: So
     return found[0]
 
 
+def fellows_at(known: Sequence[Response], channel: str, time: float) -> list[Response]:
+    """The other channels of a channel's instrument."""
+    found = {r.channel: r for r in known if r.channel[:-1] == channel[:-1] and r.start <= time < r.end}
+    return [response for name, response in found.items() if name != channel]
+
+
 def _response(name: str, channel: Any) -> Response | None:
     overall = channel.response.instrument_sensitivity if channel.response else None
     if overall is None or not overall.value or not math.isfinite(overall.value):
