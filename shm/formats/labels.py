@@ -68,6 +68,7 @@ def spaced(label: str) -> str:
     label = re.sub(
         r"(?<=[!-~])(?=[\u3040-\u9fff])|(?<=[\u3040-\u9fff])(?=[!-~])|(?<=[a-z]{2})(?=[A-Z])", " ", label
     )
+    label = re.sub(r"(?i)\b(b?\d{1,3}fl?|rfl?)(?=(?:[xyz]|ns|ew|ud)\b)", r"\1 ", label)
     return re.sub(
         r"(?i)\b(gf|acceleration|aceleraci.n)(?=[xyz]\b)|\b([xyz])(?=acc|axis)", r"\g<0> ", label
     ).strip()

@@ -8,16 +8,18 @@ from pathlib import Path
 from typing import Any
 
 from shm.arguments import is_list, number, optional, text, wrong_type
-from shm.caveats import Caveat, caveat
+from shm.caveats import caveat
 from shm.errors import InputError, file_errors
 from shm.formats.channels import mismatches, on_common_step
 from shm.formats.choice import split_choice
 from shm.formats.floors import with_floors
-from shm.formats.labels import is_vertical
+from shm.formats.labels import is_vertical, spaced
 from shm.formats.parts import LIMITS, check_size, read_parts
+from shm.formats.places import place_of
 from shm.formats.source import Hints, Source
+from shm.motion.placing import base_directions, spares
 from shm.motion.quality import is_flat
-from shm.motion.record import Component, Record
+from shm.motion.record import Component, Record, is_upstairs
 from shm.motion.units import unit_scale
 
 FilePath = str | os.PathLike[str]
@@ -122,15 +124,18 @@ def _scale(unit: str) -> float:
     return float(counted[1]) * unit_scale(counted[2]) if counted and float(counted[1]) else unit_scale(unit)
 
 
-def _may_be_horizontal(item: Caveat) -> bool:
-    return item.code in _LEFT_OUT and not is_vertical(str(item.values.get("channel", "")))
-
-
 def _without_spares(record: Record) -> Record:
-    """A flat horizontal is a dead direction, unless two others are alive."""
-    alive = sum(not (c.vertical or is_flat(c)) for c in record.components)
-    spare = [c for c in record.components if alive >= 2 and not c.vertical and is_flat(c)]
+    spare = spares(record.components)
     caveats = [*record.caveats, *(caveat("empty_channel", channel=c.name) for c in spare)]
-    if alive == 1 and any(map(_may_be_horizontal, record.caveats)):
+    if _may_have_lost_a_horizontal(record):
         caveats.append(caveat("horizontal_lost"))
     return Record(tuple(c for c in record.components if c not in spare), tuple(caveats))
+
+
+def _may_have_lost_a_horizontal(record: Record) -> bool:
+    """Whether the base has one direction, and a channel that was left out could be its other."""
+    names = [spaced(str(own.values.get("channel", ""))) for own in record.caveats if own.code in _LEFT_OUT]
+    names = [name for name in names if not is_vertical(name)]
+    if names and sum(not (c.vertical or is_flat(c)) for c in record.components) == 1:
+        return True
+    return any(not is_upstairs(place_of(name)) for name in names) and base_directions(record.components) == 1

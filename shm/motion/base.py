@@ -10,7 +10,7 @@ from shm.motion.conditioning import condition
 from shm.motion.movement import levelled
 from shm.motion.pairing import square
 from shm.motion.placing import placed
-from shm.motion.record import DIRECTIONS, Component, Record
+from shm.motion.record import DIRECTIONS, Component, Record, is_upstairs
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ def base_motion(record: Record) -> BaseMotion:
     caveats += [
         caveat("not_at_base", channel=c.label, place=c.place.text)
         for c in raw.values()
-        if c.place.level == "roof" or (c.place.level in ("ordinal", "counted") and c.place.number > 1)
+        if is_upstairs(c.place)
     ]
     caveats += _along_one_line(list(raw.values()))
     for sensor in used:

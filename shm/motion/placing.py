@@ -25,10 +25,13 @@ def placed(record: Record, storeys: int | None = None) -> Record:
     """
     channels = record.components
     horizontals = [c for c in channels if not c.vertical]
-    if any(c.floor or c.sensor for c in channels) or len({c.place.station for c in channels}) > 1:
+    if any(c.floor or c.sensor for c in channels):
+        return record if storeys is None else _with_roof_checked(record, storeys)
+    if len({c.place.station for c in channels}) > 1:
         return record
     places = {(c.place.level, c.place.number) for c in horizontals}
-    if len(horizontals) <= 2 and len(places) <= 1:
+    axes = [c.place.axis for c in horizontals if c.place.level and c.place.axis]
+    if len(horizontals) <= 2 and len(places) <= 1 and len(set(axes)) == len(axes):
         return record
     floors = _floors(channels)
     if not any(not c.vertical for c in floors[0]):
@@ -54,6 +57,36 @@ def placed(record: Record, storeys: int | None = None) -> Record:
     if spare := [c for c in horizontals if c not in kept]:
         caveats.append(caveat("channels_unused", names=_names(spare)))
     return _together(used, caveats)
+
+
+def spares(channels: Sequence[Component]) -> list[Component]:
+    """The flat horizontals whose floor has both directions without them. Any other is a dead direction."""
+
+    def floor_of(channel: Component) -> list[Component]:
+        own = channel.place
+        return [c for c in channels if (c.place.level, c.place.number) == (own.level, own.number)]
+
+    return [c for c in channels if not c.vertical and is_flat(c) and _alive(floor_of(c)) == 2]
+
+
+def base_directions(channels: Sequence[Component]) -> int:
+    """How many directions are alive in the channels that the headers put at the base."""
+    return _alive(_floors(channels)[0])
+
+
+def _alive(channels: Sequence[Component]) -> int:
+    return len(_pair([c for c in channels if not is_flat(c)]))
+
+
+def _with_roof_checked(record: Record, storeys: int) -> Record:
+    """Only the storeys show whether a channel headed as the roof's was given as another floor."""
+    found = [
+        caveat("placed_otherwise", channel=c.label, floor=c.floor, place=c.place.text)
+        for c in record.components
+        if c.place.level == "roof" and c.floor not in (0, storeys) and not c.vertical
+    ]
+    new = [item for item in found if item not in record.caveats]
+    return replace(record, caveats=(*record.caveats, *new)) if new else record
 
 
 def _together(floors: dict[int, list[Component]], caveats: list[Caveat]) -> Record:
@@ -93,9 +126,11 @@ def _floors(channels: Sequence[Component]) -> dict[int, list[Component]]:
         [c for c in channels if c.place.level is None and (len(levels) == 1 or not c.place.text)],
     ):
         both = [*floors[0], *stand_in]
-        if len(_pair(stand_in)) > len(_pair(floors[0])) and (not _pair(floors[0]) or _are_oriented(both)):
+        alive = _alive(floors[0])
+        better = _alive(stand_in) > alive and (not alive or _are_oriented(both))
+        if better or (_pair(stand_in) and not _pair(floors[0])):
             floors[0] = stand_in
-        elif _are_oriented(both) and len(_pair(both)) > len(_pair(floors[0])):
+        elif _are_oriented(both) and _alive(both) > alive:
             floors[0] = both
     return floors
 

@@ -33,6 +33,11 @@ class Place:
     instrument: str | None = None
 
 
+def is_upstairs(place: Place) -> bool:
+    """Above the base, whichever way the floors are counted."""
+    return place.level == "roof" or (place.level in ("ordinal", "counted") and place.number > 1)
+
+
 @dataclass(frozen=True, eq=False)
 class Component:
     """One channel of acceleration [m/s²] at a step of ``dt`` [s]. NaN marks a missing sample."""
@@ -122,6 +127,13 @@ class Record(Displayed):
                 f"{len(channels)} horizontal components were given ({names}); "
                 "a building has two directions, so give one or two, from its base"
             )
+        if len(channels) == len(DIRECTIONS) and _of_one_axis(*channels):
+            first, second = (repr(c.name[:100]) for c in channels)
+            raise InputError(
+                f"{first} and {second} lie along one axis, and their floors are not known; "
+                f"choose the base's, as in FILE@{channels[1].number}, or head each with its floor, "
+                "as in 1F x and RF x"
+            )
         named = {c.name: c for c in reversed(channels) if c.name in DIRECTIONS}
         others = (c for c in channels if c not in named.values())
         placed = {name: named.get(name) or next(others, None) for name in DIRECTIONS}
@@ -162,6 +174,17 @@ def stretches(mask: NDArray[np.bool_]) -> list[tuple[int, int]]:
     """The first index and the stop of each unbroken run of True."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def _of_one_axis(one: Component, other: Component) -> bool:
+    """Two of a file's channels that say the same direction, and nothing of where they are."""
+    if None in (one.number, other.number) or one.number == other.number:
+        return False
+    if any(c.place.level or c.place.station for c in (one, other)):
+        return False
+    if one.azimuth is not None and other.azimuth is not None:
+        return (one.azimuth - other.azimuth) % 180 == 0
+    return one.place.axis is not None and one.place.axis == other.place.axis
 
 
 def _best(rivals: list[Component]) -> Component:
