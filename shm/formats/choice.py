@@ -6,7 +6,7 @@ from dataclasses import replace
 from shm.errors import InputError
 from shm.formats.labels import direction, heading_azimuth, is_vertical, spaced, words
 from shm.formats.source import Source, plain
-from shm.motion.record import Record, channel_list
+from shm.motion.record import Component, Record, channel_list
 
 _MOST_DIGITS = 6
 
@@ -41,7 +41,7 @@ def chosen_channels(source: Source, record: Record) -> Record:
     """What is chosen of all a file's channels. They are counted from 1, unless the file numbers them."""
     stated = {c.number: c for c in record.components if c.number is not None}
     channels = stated if len(stated) == len(record.components) else dict(enumerate(record.components, 1))
-    signs = choose(source, {n: c.name.removeprefix(f"{source.stem} ") for n, c in channels.items()})
+    signs = choose(source, {n: _title(source, c) for n, c in channels.items()})
     left_out = {c.name for c in channels.values()} - {channels[n].name for n in signs}
     return Record(
         tuple(
@@ -54,6 +54,12 @@ def chosen_channels(source: Source, record: Record) -> Record:
         ),
         tuple(item for item in record.caveats if item.values.get("channel") not in left_out),
     )
+
+
+def _title(source: Source, channel: Component) -> str:
+    """A sheet's column is known by the sheet's floor too."""
+    placed = channel.place.text.endswith(f" {channel.name}")
+    return channel.place.text if placed else channel.name.removeprefix(f"{source.stem} ")
 
 
 def _one_instrument(titles: Sequence[str]) -> bool:

@@ -50,6 +50,8 @@ class Source:
     data: bytes
     chosen: tuple[str, ...] = ()
     """The numbers or names of the channels to read. With none, all are read."""
+    sheet: str = ""
+    """The name of the workbook's sheet that it is."""
 
     @property
     def stem(self) -> str:

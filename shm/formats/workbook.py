@@ -43,7 +43,8 @@ def sheets(source: Source, members: Sequence[Source], limits: Limits) -> list[So
     if not tables:
         raise source.error("no sheet has rows of numbers; give one row for each instant")
     return [
-        Source(source.name if len(tables) == 1 else f"{source.name}/{t}", data) for t, data in tables.items()
+        Source(source.name if len(tables) == 1 else f"{source.name}/{t}", data, sheet=t)
+        for t, data in tables.items()
     ]
 
 

@@ -1,7 +1,6 @@
 """What the heading of a table's column says: its quantity, its direction and its unit."""
 
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 from shm.formats import labels
@@ -21,18 +20,17 @@ _TIME = _any_of(
 _ACCELERATION = _any_of(r"acc|acc?el\w*|a ?[xyz]|g ?f ?[xyz]", "(?<!角)加速度")
 _MAGNITUDE = _any_of("abs|absolute|magnitude|total|norm|resultant|t ?g ?f|a ?t", "合成|絶対")
 _ROW_NUMBER = re.compile(r"(#|no\.?|n|i|id|idx|index|row|count|seq|sample( ?(no\.?|number))?|番号)", re.I)
+OTHER_MOTION = _any_of(r"vel|veloc\w*|disp|displ\w*|desplazamientos?", "(?<![加角])速度|変位|位移")
 _OTHER_QUANTITY = _any_of(
-    r"vel|veloc\w*|disp|displ\w*|gyr\w*|w[xyz]|angular|rotation|mag|magnet\w*|temp|temperature|pressure"
-    "|humidity|battery|roll|pitch|yaw|lat|latitude|lon|longitude|altitude|speed|^gravity|desplazamiento",
-    "(?<!加)速度|角加速度|変位|位移|温度|気圧|湿度|磁|ジャイロ",
+    r"gyr\w*|w[xyz]|angular|rotation|mag|magnet\w*|temp|temperature|pressure"
+    "|humidity|battery|roll|pitch|yaw|lat|latitude|lon|longitude|altitude|speed|^gravity",
+    "角速度|角加速度|温度|気圧|湿度|磁|ジャイロ",
 )
 _COMPASS = _any_of("n-?s|e-?[wo]|north|east|norte|este|^[ne]$|[behs][nlhg][ne12]", "南北|[東东]西")
 _OTHER_UNIT = re.compile(r"/|^([cm]?m|in|counts?|lsb|m?v|kine|[uμ%]g|[uμ]t|dps|deg|rad|.?c|[hk]?pa|%)$", re.I)
-_BRACKETED = re.compile(r"[(\[【]([^()\[\]【】]*)[)\]】]")
-_STATED_UNIT = re.compile(
-    r"(?:(?<![a-z])(?:units?(?: are| of| is)?|unidad(?:es)?)|[単单]位)[\s:=,;\"(\[]+([^\s,;\")\]]+)",
-    re.IGNORECASE,
-)
+BRACKETED = re.compile(r"[(\[【{<]([^()\[\]【】{}<>]*)[)\]】}>]")
+_FRACTION = re.compile(r"[x\xd7]? ?(0\.0*1|(?:1e|10\^?)-0?(\d)) ?\*?(\D.*)", re.IGNORECASE)
+_UNIT_OF_MOTION = re.compile(r"[cm]?m|in|(?:[cm]?m|in|ft)/s(?:e[cg])?|kine|counts?|lsb|m?v", re.IGNORECASE)
 _SECONDS = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "秒"), 1.0),
     **dict.fromkeys(("ms", "msec", "millis", "milliseconds", "ミリ秒"), 1e-3),
@@ -54,6 +52,8 @@ class Heading:
     seconds: float | None
     """Seconds per unit, should it be time."""
     other_unit: str | None
+    letter: str | None = None
+    """U, V or W, where the table names its axes so. They do not say which is the vertical."""
 
     @property
     def axis(self) -> str | None:
@@ -63,6 +63,11 @@ class Heading:
     @property
     def is_oriented(self) -> bool:
         return bool(self.axis or _COMPASS.search(self.words))
+
+    @property
+    def is_channel(self) -> bool:
+        """Whether it names a direction or a floor."""
+        return bool(self.is_oriented or self.letter or self.floor[0])
 
     @property
     def is_time(self) -> bool:
@@ -83,17 +88,45 @@ class Heading:
 
     @property
     def is_other_quantity(self) -> bool:
-        return bool(_OTHER_QUANTITY.search(self.words))
+        return bool(_OTHER_QUANTITY.search(self.words) or OTHER_MOTION.search(self.words))
+
+    @property
+    def is_other_motion(self) -> bool:
+        """Velocity, displacement or a recorder's raw output."""
+        recorded = OTHER_MOTION.search(self.words) or _UNIT_OF_MOTION.fullmatch(self.other_unit or "")
+        return bool(recorded) and not _OTHER_QUANTITY.search(self.words)
+
+    @property
+    def floor(self) -> tuple[str | None, int]:
+        place = place_of(self.words)
+        return place.level, place.number
+
+    @property
+    def subject(self) -> tuple[object, ...]:
+        """What it measures, in whatever quantity: its floor, and its direction or else its other words."""
+        if (way := self.axis or labels.heading_azimuth(self.words)) is not None:
+            return self.floor, way
+        return self.floor, self.letter, *self.other_words
+
+    @property
+    def other_words(self) -> tuple[str, ...]:
+        """Those that name no quantity, unit or direction, and so tell its instrument from others."""
+        bare = OTHER_MOTION.sub(" ", _ACCELERATION.sub(" ", BRACKETED.sub(" ", self.words)))
+        return tuple(
+            word.casefold()
+            for word in labels.words(_COMPASS.sub(" ", bare) if not self.axis else bare)
+            if not (labels.direction(word) or labels.is_vertical(word) or word == "U" or scale_of(word))
+        )
 
 
 def read_heading(text: str) -> Heading:
     """From forms such as ``x (gal)``, ``x_gal``, ``x/gal`` and ``加速度X[gal]``."""
     label = plain(text[:200]).strip()
-    bracketed = [(m[1].strip(), label.replace(m[0], "").strip()) for m in _BRACKETED.finditer(label)]
-    endings = [(label[m.end() :], label) for m in re.finditer(r"^|[\s_/]", label)]
+    bracketed = [(m[1].strip(), label.replace(m[0], "").strip()) for m in BRACKETED.finditer(label)]
+    endings = [(label[m.end() :], label) for m in re.finditer(r"^|[\s_/]|-(?!G$)", label)]
     scale = seconds = None
     for unit, rest in (*bracketed, *endings):
-        if scale := _scale(unit):
+        if scale := (fraction_of if (unit, rest) in bracketed else scale_of)(unit):
             label = rest
             break
         seconds = seconds or _SECONDS.get(unit.lower())
@@ -104,7 +137,7 @@ def read_heading(text: str) -> Heading:
 def is_unit(text: str) -> bool:
     """Whether a cell holds nothing but a unit of acceleration, or one that could be mistaken for it."""
     bare = plain(text[:200]).strip(' "()[]')
-    return bool(_scale(bare) or re.fullmatch(r"[cm]?m(/s(ec)?)?|counts?|kine", bare))
+    return bool(fraction_of(bare) or re.fullmatch(r"[cm]?m(/s(ec)?)?|counts?|kine", bare))
 
 
 def is_telling(text: str) -> bool:
@@ -114,13 +147,15 @@ def is_telling(text: str) -> bool:
     return heading.is_time or heading.is_acceleration or heading.is_oriented or placed
 
 
-def stated_scale(titles: Iterable[str]) -> float | None:
-    """m/s² per unit, if the titles name one unit of acceleration, as in ``Unit: gal``."""
-    units = (unit for title in titles for unit in _STATED_UNIT.findall(plain(title[:1000])))
-    scales = {_scale(unit.rstrip(".")) for unit in units} - {None}
-    return scales.pop() if len(scales) == 1 else None
+def scale_of(unit: str) -> float | None:
+    """m/s² per unit, in the spellings of tables too, such as ``m s-2`` and ``g's``."""
+    unit = re.sub(r"(?i)^(m?g)(?:['\u2019]s|[- ]?(?:force|units?))$", r"\1", unit.replace("\u2215", "/"))
+    return known_scale(re.sub(r"^([cm]?m)[ ·*._]?s(\^?-)?2$", r"\1/s2", re.sub("(?i)^gals$", "gal", unit)))
 
 
-def _scale(unit: str) -> float | None:
-    unit = unit.replace("\u2215", "/").replace("ガル", "gal")
-    return known_scale(re.sub(r"^([cm]?m)[ ·*._]?s(\^?-)?2$", r"\1/s2", unit))
+def fraction_of(unit: str) -> float | None:
+    """As ``scale_of``, and also of such as ``0.1 gal``. A whole number, as in ``2g``, is a sensor's range."""
+    if found := _FRACTION.fullmatch(unit):
+        factor = 10.0 ** -int(found[2]) if found[2] else float(found[1])
+        return factor * (scale_of(found[3]) or 0) or None
+    return scale_of(unit)

@@ -9,8 +9,10 @@ from shm.caveats import Caveat, caveat
 from shm.errors import InputError
 from shm.formats import labels
 from shm.formats.choice import choose
+from shm.formats.columns.accelerations import accelerations
 from shm.formats.columns.directions import FEWEST_AT_REST, repeats, upright
-from shm.formats.columns.headings import Heading, read_heading, stated_scale
+from shm.formats.columns.headings import Heading, read_heading
+from shm.formats.columns.statements import stated_scale, stated_scales, states_vertical
 from shm.formats.columns.table import Table, is_header_alone, looks_like_table, read_table
 from shm.formats.columns.tidying import tidied
 from shm.formats.columns.time_column import Clock, counts_out, read_clock
@@ -47,7 +49,9 @@ def read(source: Source, hints: Hints) -> Record:
     counters = [index for index, heading in enumerate(headings) if _counts_rows(table, index, heading)]
     rest = [index for index in range(len(headings)) if index not in counters]
     times = [index for index in rest if _is_time(table, index, headings[index], first=index == rest[0])]
-    indices = _accelerations(table, headings, [index for index in rest if index not in times])
+    indices, notes = accelerations(table, headings, [index for index in rest if index not in times])
+    caveats += [] if source.chosen else notes
+    headings = [_on_sheet(source, heading) for heading in headings]
     clock = _clock(table, headings, times, indices, hints.dt)
     dt, start = (clock.dt, clock.start) if clock else (_given_step(table, given, hints), None)
     alone = len(indices) == 1
@@ -55,6 +59,8 @@ def read(source: Source, hints: Hints) -> Record:
         i + 1: headings[i].label or (source.stem if alone else f"{source.stem}:{i + 1}") for i in indices
     }
     signs = {number - 1: sign for number, sign in choose(source, titles).items()}
+    if len(stated_scales(table)) > 1 and not all(headings[index].scale for index in signs):
+        raise source.error("the titles give several units; put each column's unit in its heading")
     samples = {index: sign * _samples(table, headings, index, hints) for index, sign in signs.items()}
     for index, other in {} if source.chosen else repeats(headings, samples).items():
         del samples[index]
@@ -77,7 +83,8 @@ def read(source: Source, hints: Hints) -> Record:
                 dt,
                 clock.resample(own) if clock else own,
                 vertical=heading.axis == "z"
-                or (alone and not heading.axis and labels.is_vertical_file(source.stem)),
+                or (alone and not heading.axis and labels.is_vertical_file(source.stem))
+                or (alone and not heading.is_oriented and states_vertical(table)),
                 processed=hints.processed,
                 start=start,
                 azimuth=labels.heading_azimuth(heading.words),
@@ -85,7 +92,8 @@ def read(source: Source, hints: Hints) -> Record:
                 place=place if place.level else replace(place, text=""),
             )
         )
-    return Record(tuple(upright(source, components, axes)), tuple(caveats))
+    record = upright(source, components, [headings[index] for index in samples])
+    return Record(record.components, (*caveats, *record.caveats))
 
 
 def _table(source: Source, caveats: list[Caveat]) -> Table:
@@ -99,7 +107,7 @@ def _table(source: Source, caveats: list[Caveat]) -> Table:
 
 def _with_titles(table: Table, hints: Hints) -> Hints:
     step = stated_step(table.titles)
-    return Hints(stated_scale(table.titles) or hints.scale, step[0] if step else hints.dt, hints.processed)
+    return Hints(stated_scale(table) or hints.scale, step[0] if step else hints.dt, hints.processed)
 
 
 def _headings(table: Table) -> list[Heading]:
@@ -107,14 +115,26 @@ def _headings(table: Table) -> list[Heading]:
     headings = [read_heading(text) for text in table.headings]
     numbered = sum(bool(re.match(r"(?i)v\d", own.text)) for own in headings) > 1
     compass = {"N", "E"} <= {own.words.upper() for own in headings}
+    lasts = ["".join(labels.words(own.words)[-1:]).upper() for own in headings]
+    lettered = {"U", "V"} <= set(lasts) and not compass
     for index, own in enumerate(headings):
-        if numbered and re.match(r"(?i)v\d", own.text):  # V1 alone is a vertical
+        if lettered and lasts[index] in ("U", "V", "W"):
+            headings[index] = replace(own, words=own.words.rstrip(" )]")[:-1].strip(), letter=lasts[index])
+        elif numbered and re.match(r"(?i)v\d", own.text):  # V1 alone is a vertical
             headings[index] = replace(own, words="")
         elif compass and own.words.upper() == "U":
             headings[index] = replace(own, words="up")
-        elif re.fullmatch("gF[xyz]", own.text) and not stated_scale(table.titles):  # a phone's g-force
+        elif re.fullmatch("gF[xyz]", own.text) and not stated_scale(table):  # a phone's g-force
             headings[index] = replace(own, scale=GRAVITY)
     return headings
+
+
+def _on_sheet(source: Source, heading: Heading) -> Heading:
+    """A sheet that is named for a floor gives it to the columns that name none."""
+    sheet = read_heading(source.sheet)
+    if heading.floor[0] or not sheet.floor[0]:
+        return heading
+    return replace(heading, words=f"{sheet.words} {heading.words}".strip())
 
 
 def _samples(table: Table, headings: Sequence[Heading], index: int, hints: Hints) -> Array:
@@ -171,49 +191,6 @@ def _rises(column: Array) -> bool:
     """Shaking falls about as often as it rises. Time hardly ever falls, even when it is faulty."""
     rises, falls = int((column[1:] > column[:-1]).sum()), int((column[1:] < column[:-1]).sum())
     return rises > 20 * falls and rises > (column.size - 1) / 200
-
-
-def _accelerations(table: Table, headings: Sequence[Heading], candidates: Sequence[int]) -> list[int]:
-    """The columns to read. One that might be a direction of the shaking is never dropped in silence."""
-    source = table.source
-    if not candidates:
-        raise source.error("its one column is time; add a column of acceleration", table.lines[0])
-    if len(candidates) > 4 and table.titles and not any(table.headings) and not source.chosen:
-        raise source.error(
-            f"these rows may be {len(candidates)} channels, or one channel with so many samples to a line; "
-            "name the columns or choose them, as in FILE@2+3, or else put NPTS= and its count above",
-            table.lines[0],
-        )
-    kept = [index for index in candidates if not _is_extra(table, index, headings[index])]
-    named = [i for i in kept if headings[i].is_acceleration and not headings[i].other_unit]
-    if len(named) >= 3:
-        axes = {headings[index].axis for index in named}
-        kept = [i for i in kept if i in named or (headings[i].is_oriented and headings[i].axis not in axes)]
-    usable = [index for index in kept if not headings[index].other_unit]
-    for heading in (headings[index] for index in kept if index not in usable):
-        repeated = heading.axis and any(headings[index].axis == heading.axis for index in usable)
-        if not usable or ((heading.is_oriented or heading.is_acceleration) and not repeated):
-            raise source.error(
-                f"{heading.other_unit!r} is not a unit of acceleration; "
-                f"convert the column {heading.text[:40]!r} to g, gal or m/s2, or remove it",
-                table.heading_line,
-            )
-    if not usable:
-        found = headings[candidates[0]].text or table.columns[candidates[0]][0]
-        raise source.error(
-            f"{found[:40]!r} is not acceleration along an axis; give a column that is",
-            table.heading_line or table.lines[0],
-        )
-    return usable
-
-
-def _is_extra(table: Table, index: int, heading: Heading) -> bool:
-    if heading.is_other_quantity:
-        return True
-    if table.kinds[index] == "t":
-        unnamed_figures = not heading.text and table.columns[index][0].strip(" +-.")[:1].isdigit()
-        return not (heading.is_acceleration or heading.is_oriented or unnamed_figures)
-    return heading.is_magnitude and bool(table.numbers(index).min() >= 0)
 
 
 def _clock(

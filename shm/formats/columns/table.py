@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import zip_longest
 
 import numpy as np
 
@@ -111,6 +112,8 @@ def read_table(source: Source) -> Table:
                 raise source.error("commas could be decimal marks here; add a header row", body[0][0])
             delimiter, kinds = ";", "n"
     headings, heading_line = _headings(source, above, body[0][0], delimiter, kinds)
+    if upper := [text for line, text in above if line < (heading_line or 0)]:
+        headings = _under_groups(headings, split(upper[-1], delimiter))
     kinds = kinds.ljust(len(headings), "t")
     columns = _columns(source, body, delimiter, kinds)
     require_whole_ending(source, columns[-1], kinds[-1], body[-1][0])
@@ -230,6 +233,18 @@ def _headings(
                 line,
             )
     return [""] * width, None
+
+
+def _under_groups(headings: list[str], groups: Sequence[str]) -> list[str]:
+    """Headings that recur, told apart by the row above them, where a blank continues the cell before it."""
+    if len(groups) > len(headings) or not all(headings):
+        return headings
+    joined, group = [], ""
+    for heading, cell in zip_longest(headings, groups, fillvalue=""):
+        group = cell.strip(' "') or group
+        joined.append(heading if read_heading(heading).is_time else f"{group} {heading}".strip())
+    before, after = ([own for own in row if not read_heading(own).is_time] for row in (headings, joined))
+    return joined if len(set(before)) < len(before) == len(set(after)) else headings
 
 
 def _with_units(source: Source, names: list[str], below: Line, delimiter: str | None) -> list[str]:
