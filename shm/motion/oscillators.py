@@ -2,15 +2,19 @@
 
 import numpy as np
 
-from shm.compiled import inlined, vector_kernel
+from shm.compiled import kernel, vector_kernel
+from shm.lanes import LANES, aligned, choose, peak_with, read, write
 from shm.motion.record import Array
 
-# A bank is cut into blocks that stay in the first-level cache. Each block is one flat row of fields,
-# _LANES oscillators to a field: offsets known when compiling let the loop over oscillators use SIMD.
-_LANES = 32
+# A bank is cut into blocks. Each block is one flat row of fields, with a lane for every oscillator.
 _UU, _UV, _UA, _UB, _VU, _VV, _VA, _VB, _STIFFNESS, _DAMPING, _U, _V, _SD, _SV, _SA = range(
-    0, 15 * _LANES, _LANES
+    0, 15 * LANES, LANES
 )
+
+# Single precision keeps 0.05% if every oscillator decays by this share in a step, which forgets its rounding.
+_LEAST_DECAY = 1e-4
+_LEAST = 1e-25  # smaller states are dropped, as subnormal numbers are very slow
+_SPELL = 32  # steps between looks for them
 
 
 class OscillatorBank:
@@ -19,7 +23,9 @@ class OscillatorBank:
     def __init__(self, periods: Array, damping: float, dt: float) -> None:
         self._count = periods.size
         self._last: float | None = None
-        self._blocks = _coefficients(np.ascontiguousarray(periods, dtype=np.float64), float(damping), dt)
+        blocks = _coefficients(np.ascontiguousarray(periods, dtype=np.float64), float(damping), dt)
+        single = 2 * np.pi * damping * dt >= _LEAST_DECAY * periods.max(initial=0)
+        self._blocks = aligned(blocks, np.float32 if single else np.float64)
 
     def feed(self, acceleration: Array) -> None:
         """Advance through the next finite samples of ground acceleration [m/s²]."""
@@ -27,7 +33,7 @@ class OscillatorBank:
             return
         if self._last is not None:
             acceleration = np.concatenate(([self._last], acceleration))
-        _advance(self._blocks, np.ascontiguousarray(acceleration, dtype=np.float64))
+        _advance(self._blocks, np.ascontiguousarray(acceleration, dtype=self._blocks.dtype))
         self._last = float(acceleration[-1])
 
     @property
@@ -43,19 +49,19 @@ class OscillatorBank:
     @property
     def sa(self) -> Array:
         """Peak absolute acceleration so far [m/s²]."""
-        return self._field(_SA)
+        return self._field(_SA) * self._field(_STIFFNESS)
 
     def _field(self, offset: int) -> Array:
-        return self._blocks[:, offset : offset + _LANES].flatten()[: self._count]
+        return self._blocks[:, offset : offset + LANES].astype(np.float64).ravel()[: self._count]
 
 
 @vector_kernel
 def _coefficients(periods: Array, h: float, dt: float) -> Array:
     """(u, v) after a step, as a linear function of (u, v) and the ground's acceleration at its two ends."""
-    blocks = np.zeros(((periods.size + _LANES - 1) // _LANES, _SA + _LANES))
+    blocks = np.zeros(((periods.size + LANES - 1) // LANES, _SA + LANES))
     root = np.sqrt(1 - h * h)
     for index in range(periods.size):
-        row, j = blocks[index // _LANES], index % _LANES
+        row, j = blocks[index // LANES], index % LANES
         w = 2 * np.pi / periods[index]
         decay = np.exp(-h * w * dt)
         sine, cosine = decay * np.sin(w * root * dt) / root, decay * np.cos(w * root * dt)
@@ -66,32 +72,27 @@ def _coefficients(periods: Array, h: float, dt: float) -> Array:
         row[_VB + j] = (uu - 1) / (w**2 * dt)
         row[_UA + j] = (uu - 1) / w**2 - row[_UB + j]
         row[_VA + j] = -uv - row[_VB + j]
-        row[_STIFFNESS + j], row[_DAMPING + j] = w**2, 2 * h * w
+        row[_STIFFNESS + j], row[_DAMPING + j] = w**2, 2 * h / w
     return blocks
 
 
-@inlined
-def _step(row: Array, j: int, before: float, after: float) -> None:
-    u, v = row[_U + j], row[_V + j]
-    u, v = (
-        row[_UA + j] * before + row[_UB + j] * after + row[_UU + j] * u + row[_UV + j] * v,
-        row[_VA + j] * before + row[_VB + j] * after + row[_VU + j] * u + row[_VV + j] * v,
-    )
-    row[_U + j], row[_V + j] = u, v
-    row[_SD + j] = max(row[_SD + j], abs(u))
-    row[_SV + j] = max(row[_SV + j], abs(v))
-    row[_SA + j] = max(row[_SA + j], abs(row[_STIFFNESS + j] * u + row[_DAMPING + j] * v))
-
-
-@vector_kernel
+@kernel
 def _advance(blocks: Array, ground: Array) -> None:
-    for block in range(blocks.shape[0]):
-        row = blocks[block]
-        for i in range(0, ground.size - 2, 2):  # two steps for each time that an oscillator is loaded
-            first, second, third = ground[i], ground[i + 1], ground[i + 2]
-            for j in range(_LANES):
-                _step(row, j, first, second)
-                _step(row, j, second, third)
-        if ground.size % 2 == 0:
-            for j in range(_LANES):
-                _step(row, j, ground[-2], ground[-1])
+    """Sa is kept over the stiffness."""
+    for row in blocks:
+        uu, uv, ua, ub = read(row, _UU), read(row, _UV), read(row, _UA), read(row, _UB)
+        vu, vv, va, vb = read(row, _VU), read(row, _VV), read(row, _VA), read(row, _VB)
+        u, v, damping = read(row, _U), read(row, _V), read(row, _DAMPING)
+        sd, sv, sa = read(row, _SD), read(row, _SV), read(row, _SA)
+        for first in range(0, ground.size - 1, _SPELL):
+            spell = ground[first : first + _SPELL + 1]
+            for i in range(spell.size - 1):
+                a, b = spell[i], spell[i + 1]
+                u, v = ua * a + ub * b + uu * u + uv * v, va * a + vb * b + vu * u + vv * v
+                sd, sv, sa = peak_with(sd, u), peak_with(sv, v), peak_with(sa, u + damping * v)
+            u, v = choose(abs(u) > _LEAST, u, 0.0), choose(abs(v) > _LEAST, v, 0.0)
+        write(row, _U, u)
+        write(row, _V, v)
+        write(row, _SD, sd)
+        write(row, _SV, sv)
+        write(row, _SA, sa)

@@ -175,7 +175,8 @@ def test_without_the_roof_a_measurement_can_only_raise_the_level():
     alone, both = (
         assess(*(sensor(n, calm[n]) for n in floors), building=weak)[0] for floors in ([0], [0, 1])
     )
-    assert both.probabilities == alone.probabilities and both.basis == "time_history"
+    assert both.directions[0].ensemble is None and both.basis == "time_history"
+    assert both.probabilities == pytest.approx(alone.probabilities, abs=0.005)  # traced frames step otherwise
 
 
 def test_one_storey_is_judged_by_its_own_scale_and_the_whole_height_by_the_building_s(true):

@@ -17,13 +17,14 @@ def oracle(ground, dt, period, damping):
     return np.abs(signal.lsim(system, ground, np.arange(ground.size) * dt)[1]).max(axis=0)
 
 
-@pytest.mark.parametrize("damping", [0.0, 0.05, 0.2, 0.9])
+@pytest.mark.parametrize("damping", [0.0, 0.02, 0.033, 0.05, 0.2, 0.9])
 def test_oscillators_match_a_plain_solution(damping):
     periods = np.geomspace(0.03, 20, 35)  # more than one block of lanes
     bank = OscillatorBank(periods, damping, DT)
     bank.feed(GROUND)
     expected = [oracle(GROUND, DT, period, damping) for period in periods]
-    np.testing.assert_allclose(np.column_stack([bank.sd, bank.sv, bank.sa]), expected, rtol=1e-7)
+    tolerance = 1e-7 if damping < 0.03 else 5e-4  # from there on this bank is in single precision
+    np.testing.assert_allclose(np.column_stack([bank.sd, bank.sv, bank.sa]), expected, rtol=tolerance)
 
 
 @pytest.mark.parametrize("cuts", [range(1, 1500), range(100, 1500, 100), [0, 0, 1, 700, 700, 1499]])

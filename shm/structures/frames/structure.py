@@ -13,9 +13,10 @@ from shm.normal import even_scores
 from shm.results.assessment import Direction
 from shm.results.learning import Learnt
 from shm.structures.fragility import Fragility
-from shm.structures.frames.history import FALLEN, frame_responses
+from shm.structures.frames.history import frame_responses
 from shm.structures.frames.model import Frames
 from shm.structures.frames.pushover import Pushover
+from shm.structures.frames.stepping import FALLEN
 from shm.structures.protocol import B, Members, Structure, Traces, carried_over
 from shm.structures.uncertainty import Uncertainty
 

@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 import shm
-from shm.structures.frames.history import FALLEN, frame_responses
+from shm.structures.frames.history import frame_responses
+from shm.structures.frames.span import deciding_span
+from shm.structures.frames.stepping import FALLEN
 from shm.structures.rc.prior import plausible_frames
 from tests.support.streams import quake
 
@@ -67,3 +69,20 @@ def test_the_range_holds_frames_that_opensees_shakes():
             drift = shm.assess(record, building).directions[0].range.drift
             held.append(drift.low < peaks.max() < drift.high)
     assert len(held) >= 12 and np.mean(held) > 0.65
+
+
+@pytest.mark.parametrize(("storeys", "peak", "dt"), [(3, 6.0, 0.01), (7, 4.0, 0.02), (12, 1.0, 0.002)])
+def test_the_longest_step_and_the_calm_ends_cost_under_one_percent(storeys, peak, dt):
+    frames = plausible_frames(shm.RcBuilding(storeys, yield_coefficient=0.4), "x", shm.Uncertainty())
+    motion = np.pad(quake(peak)[0], 2000)
+    motion = np.interp(np.arange(0, motion.size / 100, dt), np.arange(motion.size) / 100, motion)
+    noisy = shm.Component("x", dt, motion + np.random.default_rng(0).normal(0, 0.002, motion.size))
+    ours, true = (frame_responses(frames, noisy, refinement=n).drifts.max(axis=1) for n in (1, 8))
+    assert abs(np.log(ours / true).mean()) < 0.01 and np.median(np.abs(ours / true - 1)) < 0.01
+    assert deciding_span(noisy, frames.periods).duration < noisy.duration - 15
+
+
+def test_slow_waves_after_the_strongest_acceleration_are_not_cut_off():
+    slow = 0.02 * np.sin(np.arange(3000) * 2 * np.pi / 300)
+    motion = shm.Component("x", 0.01, np.concatenate([quake(4.0)[0], np.zeros(2000), slow]))
+    assert deciding_span(motion, np.array([2.0, 3.0])).acceleration[-1] == slow[-1]
