@@ -27,6 +27,7 @@ UNDERSTATING = {
     ),
     "same_line": "{first} and {second} are not at right angles; the result is a lower bound.",
     "borehole": "{channel} is from a borehole, where shaking is weaker; the result is a lower bound.",
+    "unscaled": "{file} states a factor of {factor:g}, which was not applied; the result is a lower bound.",
     "deaf": "{channel} hardly moved while the other axis shook hard; the result is a lower bound.",
     "no_base_motion": "No horizontal motion was recorded at the base, so the building could not be assessed.",
     "direction_at_risk": (

@@ -64,7 +64,7 @@ def is_vertical_file(stem: str) -> bool:
 
 def spaced(label: str) -> str:
     """A label with its words apart, as ``Acc X`` for ``AccX`` and ``X 軸`` for ``X軸``."""
-    label = re.sub("上下|鉛直|垂直|[竖豎垂][向直]|铅[直垂]", " 上下 ", label.replace("_", " "))
+    label = re.sub("上下|天地|鉛直|垂直|[竖豎垂][向直]|铅[直垂]", " 上下 ", label.replace("_", " "))
     label = re.sub(
         r"(?<=[!-~])(?=[\u3040-\u9fff])|(?<=[\u3040-\u9fff])(?=[!-~])|(?<=[a-z]{2})(?=[A-Z])", " ", label
     )

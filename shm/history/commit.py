@@ -85,15 +85,16 @@ class Recorder:
     ) -> None:
         """A final event reopens only if ``until``, a Unix time, is beyond its end.
 
+        The formula's level never falls, while a full verdict replaces a level that is no lower bound.
         ``peaks`` are the horizontals' measures so far, from a clock that is ``ahead`` [s] of the others.
         """
         with self._lock:
             stored = self._store.event(identity.id)
             if stored and stored.end and until <= stored.end.timestamp():
                 return
-            event = replace(
-                _named(no_lower(assessment, stored), identity, stored), status="provisional", end=None
-            )
+            full = assessment.basis in ("time_history", "measured") and not (stored and stored.lower_bound)
+            kept = assessment if full else no_lower(assessment, stored)
+            event = replace(_named(kept, identity, stored), status="provisional", end=None)
             opens = stored is None or stored.status == "final"
             if event != stored:
                 notes: list[Note] = [self._arrival(event, event.start)] if opens and not event.drill else []

@@ -68,7 +68,8 @@ class Monitor:
         self._estimator = Estimator(settings, store, shared, recorder, pool, self._roll_call.was_still, busy)
         self._roll_call.on_news = self._estimator.hear
         self._writer = Worker("summaries", problems, metrics)
-        outlets = Outlets(self._assessor.shaking, self._assessor.finished, self.sensors.flag)
+        assessor = self._assessor
+        outlets = Outlets(assessor.shaking, assessor.finished, self.sensors.flag, assessor.decayed)
         self._recorder, self._analyst = recorder, Worker("ambient", problems, metrics)
         ambient = AmbientWatch(
             settings, lambda capture: self._analyst.submit(partial(self._measure, capture))

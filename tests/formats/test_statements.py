@@ -94,3 +94,18 @@ def test_several_units_are_refused_unless_the_heading_has_one():
 def test_a_title_makes_a_single_column_vertical(title):
     assert read(title, "t,acc").components[0].vertical
     assert not read(title, "t,NS").components[0].vertical
+
+
+@pytest.mark.parametrize(
+    ("above", "code"), [(("Scale factor: 10", "t,x"), "unscaled"), (("t,borehole NS",), "borehole")]
+)
+def test_samples_that_may_be_too_small_give_a_lower_bound(above, code):
+    assert [(own.code, own.understates) for own in read(*above).caveats] == [(code, True)]
+    assert not read("Scale factor: 1.0", "t,x").caveats
+
+
+def test_the_vertical_has_another_japanese_name():
+    record = parse(
+        text("t,天地,NS", *(f"{n / 100},{v:.8f},{v * v:.8f}" for n, v in enumerate(SAMPLES))), unit="gal"
+    )
+    assert [c.vertical for c in record.components] == [True, False]

@@ -34,6 +34,7 @@ def publish(url, stream, building="annex", sensor="base"):
 
 
 def get(service, path, **params):
+    _HTTP.cookies.clear()  # or one test's language would be the next one's
     return _HTTP.get(service.http_url + path, params=params)
 
 

@@ -12,19 +12,21 @@ from shm.formats.choice import choose
 from shm.formats.columns.accelerations import accelerations
 from shm.formats.columns.directions import FEWEST_AT_REST, repeats, upright
 from shm.formats.columns.headings import Heading, read_heading
-from shm.formats.columns.statements import stated_scale, stated_scales, states_vertical
+from shm.formats.columns.statements import stated_factor, stated_scale, stated_scales, states_vertical
 from shm.formats.columns.table import Table, is_header_alone, looks_like_table, read_table
 from shm.formats.columns.tidying import tidied
 from shm.formats.columns.time_column import Clock, counts_out, read_clock
 from shm.formats.columns.titles import stated_count, stated_step
 from shm.formats.columns.wrapped import unwrapped
 from shm.formats.places import place_of
+from shm.formats.seismic.geometry import at_the_surface
 from shm.formats.source import Hints, Source
 from shm.motion.record import DIRECTIONS, Array, Component, Record
 from shm.motion.units import GRAVITY
 
 NAME = "columns of numbers"
 
+_BOREHOLE = re.compile(r"(?i)bore.?hole|down.?hole|pozo|地中|井下")
 _GRAVITIES = (GRAVITY, 100 * GRAVITY, 1000 * GRAVITY, GRAVITY / 0.0254)  # in m, cm, mm and inches
 
 
@@ -71,6 +73,8 @@ def read(source: Source, hints: Hints) -> Record:
         caveats.append(caveat("own_unit", file=source.name))
     if (stated_count(table.titles) or 0) > len(table.lines) * len(headings):
         caveats.append(caveat("ends_early", channel=source.name))
+    if (factor := stated_factor(table)) > 1:
+        caveats.append(caveat("unscaled", file=source.name, factor=factor))
     axes = [headings[index].axis for index in samples]
     components = []
     for index, own in samples.items():
@@ -93,7 +97,9 @@ def read(source: Source, hints: Hints) -> Record:
             )
         )
     record = upright(source, components, [headings[index] for index in samples])
-    return Record(record.components, (*caveats, *record.caveats))
+    deep = (c for c, i in zip(record.components, samples, strict=True) if _BOREHOLE.search(headings[i].text))
+    caveats += [caveat("borehole", channel=c.name) for c in deep]
+    return at_the_surface(Record(record.components, (*caveats, *record.caveats)))
 
 
 def _table(source: Source, caveats: list[Caveat]) -> Table:

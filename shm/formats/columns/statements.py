@@ -34,6 +34,15 @@ _DIRECTION_IS = re.compile(
 )
 _VERTICAL = re.compile(r"(?<![\w-])(?:(?i:vertical|u-d|up\W*$)|UD|[BEH][NLG]Z|上下)(?![\w-])")
 _HORIZONTAL = re.compile(r"(?i:horizontal)|水平|南北|[東东]西|\b(?:N-?S|E-?W)\b")
+_FACTOR = re.compile(
+    r"(?i)(?:scal(?:e|ing).?factor|multiplier|factor de escala|倍率)[\s:=,\"]+"
+    r"(\d+\.?\d*(?:e[-+]?\d+)?)(?![\d./(])"
+)
+
+
+def stated_factor(table: Table) -> float:
+    """The samples may or may not have been multiplied by it already."""
+    return max((float(own) for _, title in _titles(table) for own in _FACTOR.findall(title)), default=1.0)
 
 
 def stated_scale(table: Table) -> float | None:

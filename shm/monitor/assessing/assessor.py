@@ -56,6 +56,10 @@ class Assessor:
     def shaking(self, identity: Identity, chunks: list[Chunk]) -> None:
         self._live.submit(partial(self._follow, identity, chunks), identity.building.id)
 
+    def decayed(self, samples: EventSamples) -> None:
+        """Give an open event its full verdict, without waiting for the calm that closes it."""
+        self._live.submit(partial(self._mark, samples), samples.identity.building.id)
+
     def finished(self, samples: EventSamples) -> None:
         self._live.submit(partial(self._running.pop, samples.identity.id, None), samples.identity.building.id)
         self._worker(samples.identity).submit(partial(self._finalise, samples), samples.identity.building.id)
@@ -93,6 +97,32 @@ class Assessor:
             except StoreUnavailable:
                 running.report_again()
                 raise
+
+    def _mark(self, samples: EventSamples) -> None:
+        running = self._running.get(samples.identity.id)
+        if running and (mark := running.mark()) and not samples.identity.building.free_field:
+            job = partial(self._assess_early, samples, running, mark)
+            self._worker(samples.identity).submit(job, samples.identity.building.id)
+
+    def _assess_early(self, samples: EventSamples, running: RunningAssessment, mark: list[float]) -> None:
+        """Data in any doubt leaves the formula's verdict standing until the event is final."""
+        identity = samples.identity
+        if self._running.get(identity.id) is not running:  # it has closed meanwhile
+            return
+        record = to_record(samples)
+        if doubts(samples, record, self._witnesses) == []:
+            full = evaluate(self._store, identity, record, self._pool.run).assessment
+            if not full.lower_bound:
+                self._live.submit(partial(self._replace, samples, running, mark, full), identity.building.id)
+
+    def _replace(
+        self, samples: EventSamples, running: RunningAssessment, mark: list[float], full: Assessment
+    ) -> None:
+        identity = samples.identity
+        if self._running.get(identity.id) is running and running.hold(mark):
+            _, ahead = self._sensors.clock_errors(identity.building.id, samples.lead)
+            until = samples.end - CLOSING_MARGIN - 1
+            self._recorder.provisional(identity, full, until, running.peaks, ahead)
 
     def _finalise(self, samples: EventSamples) -> None:
         identity, end = samples.identity, datetime.fromtimestamp(samples.end, UTC)

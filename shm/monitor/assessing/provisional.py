@@ -35,6 +35,7 @@ _SHARED_PERIODS = PERIODS[1:]
 _CALM = LEAST_MOTION / 2  # m/s², to either side
 _DOUBT_SECONDS = 0.25  # of samples between looks at motion that may be the sensor's own
 _LOOPING = 4  # messages in motion that repeat the one before, as a hung sensor sends them
+_GROWTH = 1.05  # of any peak, after which a full verdict is out of date
 _PAIRING_SECONDS = 10.0  # that one axis of a turned sensor waits for the other
 
 
@@ -138,6 +139,9 @@ class RunningAssessment:
         self._upward: float | None = None
         self._doubtful = False
         self._reported: _Reported | None = None
+        self._signs: list[float] = []
+        self._held: list[float] = []
+        self._from_ground = False
 
     def feed(self, chunks: Sequence[Chunk]) -> Assessment | None:
         """Take base motion in time order. Returns an assessment at once for a new level or fault, and
@@ -155,11 +159,13 @@ class RunningAssessment:
             return None
         self._shake()
         faults, now = self._faults(), max(axis.until for axis in self._axes.values())
-        signs = [
+        signs = self._signs = [
             len(faults),
             *(value for d in self._directions.values() for value in (d.sv.sum(), d.pgv, d.pga)),
         ]
         if self._reported and signs == self._reported.signs:  # no peak has grown
+            return None
+        if self._is_current(self._held):
             return None
         structure, scale = self._structure, self._building.scale
         directions = [
@@ -176,9 +182,9 @@ class RunningAssessment:
         if origin is None and any(fault.code == "frozen" for fault in faults):
             origin = "moved"  # no more evidence will come
         if origin is None:
-            self._doubted = now
+            self._doubted, self._from_ground = now, False
             return None
-        self._reported = _Reported(now, level, signs)
+        self._reported, self._from_ground = _Reported(now, level, signs), origin == "ground"
         if origin == "ground":
             moving = self._directions.values()
             self.peaks = [d.peaks for d in moving]
@@ -189,7 +195,22 @@ class RunningAssessment:
 
     def report_again(self) -> None:
         """The last assessment was not stored, so the next feed must return one."""
-        self._reported = None
+        self._reported, self._held = None, []
+
+    def mark(self) -> list[float] | None:
+        """What the motion has been so far, for ``hold``. None unless it is known to be the ground's."""
+        return self._signs if self._from_ground else None
+
+    def hold(self, mark: list[float]) -> bool:
+        """Give way to a full verdict on the motion up to ``mark``, until there is more. False if there is."""
+        if self._is_current(mark):
+            self._held = mark
+        return self._held is mark
+
+    def _is_current(self, mark: list[float]) -> bool:
+        if not mark or len(mark) != len(self._signs):
+            return False
+        return all(now <= _GROWTH * then for now, then in zip(self._signs, mark, strict=True))
 
     def _shake(self) -> None:
         if self._sensor.azimuth and len(self._axes) == len(DIRECTIONS):

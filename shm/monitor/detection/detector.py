@@ -40,6 +40,8 @@ class Outlets:
     finished: Callable[[EventSamples], None]
     fault: Callable[[str, str, str], None] = lambda *_: None
     """A building, its sensor, and what has just gone wrong with it."""
+    decayed: Callable[[EventSamples], None] = lambda _: None
+    """An open event, whose strong shaking is over for now."""
     summaries: list[Summary] = field(default_factory=list)
     resuming: bool = False
     """The chunks come from the journal."""
@@ -205,6 +207,8 @@ class Detector:
             )
             chunks = sorted(set(fed), key=lambda chunk: chunk.t)
         self._outlets.shaking(window.identity, chunks)
+        if samples := window.after_swell():
+            self._outlets.decayed(samples)
 
     def _fill(self, window: EventWindow, now: float) -> None:
         """Bring in what each lane has already delivered, from its latest timeline that spans the window."""

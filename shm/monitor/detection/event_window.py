@@ -51,6 +51,7 @@ class EventWindow:
         self.gathered: Flag | None = None
         self.followed = False
         """Running oscillators have had all its base motion so far."""
+        self._swells = 0
         self._settings = settings
         # If the window begins inside a gap, only the timeline's older samples show how long that gap is.
         edges = ((a.end, b.t) for a, b in pairwise(timeline.buffer.chunks) if a.end <= self.begin < b.t)
@@ -122,12 +123,21 @@ class EventWindow:
         return all(lane in self.buffers and self.buffers[lane].end >= end for lane in lanes)
 
     def gather(self) -> EventSamples:
-        chunks = tuple(chunk for buffer in self.buffers.values() for chunk in buffer.chunks)
-        gathered = EventSamples(
-            self.identity, self.begin, self.end, chunks, tuple(self._caveats()), self.lead
-        )
+        gathered = self._samples(self._caveats())
         self.changed, self.followed, self.gathered = False, False, gathered.stored
         return gathered
+
+    def after_swell(self) -> EventSamples | None:
+        """The samples so far, once each time that strong shaking at the base has decayed."""
+        swells = sum(spell.swells for spell in self.spells.values())
+        if swells == self._swells or any(spell.swell for spell in self.spells.values()):
+            return None
+        self._swells = swells
+        return self._samples(own for own in self._caveats() if own.code not in ("cut_short", "stopped"))
+
+    def _samples(self, caveats: Iterable[Caveat]) -> EventSamples:
+        chunks = tuple(chunk for buffer in self.buffers.values() for chunk in buffer.chunks)
+        return EventSamples(self.identity, self.begin, self.end, chunks, tuple(caveats), self.lead)
 
     def _caveats(self) -> Iterable[Caveat]:
         if not self.at_base:
