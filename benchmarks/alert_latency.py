@@ -14,6 +14,8 @@ import time
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
+from table import row
+
 from shm.monitor.assessing.provisional import RunningAssessment
 from simulators.publisher import Publisher
 from tests.support import wait_for
@@ -84,6 +86,8 @@ def main() -> None:
     for label, delays in ((f"1 building, {SINGLES} times", singles), (f"{count} at once", together)):
         median = statistics.median(delays)
         print(f"{label}: least {delays[0]:.3f} s, median {median:.3f} s, most {delays[-1]:.3f} s")
+    measured = f"{together[-1]:.2f} s; the median is {statistics.median(together):.2f} s"
+    row(f"{count} buildings crossing at once", "The last webhook within 1 s", measured, met=together[-1] <= 1)
 
 
 if __name__ == "__main__":

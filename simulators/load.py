@@ -9,6 +9,7 @@ import msgspec
 import numpy as np
 
 from shm.config.settings import Settings
+from shm.formats.wire.packed import encode_packed
 from shm.motion.record import Array, Record
 from shm.motion.units import GRAVITY
 from simulators.sensor import NOISE, Encoding
@@ -18,7 +19,8 @@ RATE = 100  # Hz
 _QUIET_SECONDS = 97  # of quiet samples, which are made once and repeated
 _DECIMALS = 5
 
-Second = dict[str, msgspec.Raw]
+Second = dict[str, msgspec.Raw] | Array
+"""Each axis already encoded, or rows to be packed."""
 
 
 def fleet_config(buildings: int, sensors: int) -> str:
@@ -49,6 +51,7 @@ class Traffic:
         self, settings: Settings, quake: Record | None, at: int, encoding: Encoding, drill: bool
     ) -> None:
         self._encode = msgspec.json.encode if encoding is Encoding.JSON else msgspec.msgpack.encode
+        self._packed = encoding is Encoding.PACKED
         self._at, self._extra = at, {"drill": True} if drill else {}
         self._rng = np.random.default_rng(0)
         made: dict[str, list[list[Second]]] = {}
@@ -79,17 +82,23 @@ class Traffic:
         for sensor in self._sensors:
             shaking = 0 <= index - self._at < len(sensor.shaken)
             axes = sensor.shaken[index - self._at] if shaking else sensor.quiet[index % _QUIET_SECONDS]
-            yield sensor.topic, self._encode(head | axes)
+            if isinstance(axes, dict):
+                yield sensor.topic, self._encode(head | axes)
+            else:
+                yield sensor.topic, encode_packed(start + index, RATE, "xyz", axes, drill=bool(self._extra))
 
     def _seconds(self, horizontals: Array) -> list[Second]:
         rows = np.vstack([horizontals, np.full(horizontals.shape[1], GRAVITY)])
         rows = (rows + self._rng.normal(0, NOISE, rows.shape)).round(_DECIMALS)
+        firsts = range(0, rows.shape[1] - RATE + 1, RATE)
+        if self._packed:
+            return [rows[:, i : i + RATE] for i in firsts]
         return [
             {
                 axis: msgspec.Raw(self._encode(row[i : i + RATE].tolist()))
                 for axis, row in zip("xyz", rows, strict=True)
             }
-            for i in range(0, rows.shape[1] - RATE + 1, RATE)
+            for i in firsts
         ]
 
 

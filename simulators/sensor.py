@@ -9,6 +9,7 @@ import msgspec
 import numpy as np
 
 from shm.errors import InputError
+from shm.formats.wire.packed import encode_packed
 from shm.motion.conditioning import without_offset
 from shm.motion.quality import is_flat
 from shm.motion.record import Array, Component, Record, stretches
@@ -21,6 +22,7 @@ AT_REST = {"x": 0.03, "y": -0.02, "z": GRAVITY}  # m/s²: a slight tilt, and gra
 class Encoding(StrEnum):
     JSON = "json"
     MSGPACK = "msgpack"
+    PACKED = "packed"
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +57,9 @@ class Message:
     drill: bool
 
     def payload(self, encoding: Encoding = Encoding.JSON) -> bytes:
+        if encoding is Encoding.PACKED:
+            own, axes = self.readings, "".join(sorted(self.readings.axes))
+            return encode_packed(own.start, own.rate, axes, [own.axes[a] for a in axes], drill=self.drill)
         fields = {"t": self.readings.start, "rate": self.readings.rate, "unit": "m/s2"}
         fields |= {name: samples.tolist() for name, samples in self.readings.axes.items()}
         if self.drill:

@@ -4,7 +4,7 @@ import ssl
 import sys
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Self
+from typing import Self, TypeVar
 from urllib.parse import urlsplit
 
 from paho.mqtt.client import Client
@@ -12,6 +12,8 @@ from paho.mqtt.enums import CallbackAPIVersion
 
 from shm.config.access import client_tls
 from shm.errors import InputError
+
+C = TypeVar("C", bound=Client)
 
 KEEPALIVE = 30  # s
 _PORTS = {"mqtt": 1883, "mqtts": 8883}
@@ -48,8 +50,11 @@ class Broker:
         return f"{'mqtts' if self.tls else 'mqtt'}://{host}:{self.port}"
 
     def client(self, client_id: str, *, durable: bool) -> Client:
+        return self.client_of(Client, client_id, durable=durable)
+
+    def client_of(self, kind: type[C], client_id: str, *, durable: bool) -> C:
         """MQTT 3.1.1: every broker speaks it, and paho reads it faster than version 5."""
-        client = Client(CallbackAPIVersion.VERSION2, client_id, clean_session=not durable, manual_ack=durable)
+        client = kind(CallbackAPIVersion.VERSION2, client_id, clean_session=not durable, manual_ack=durable)
         if self.username:
             client.username_pw_set(self.username, self.password)
         if self.tls:

@@ -4,12 +4,11 @@ import logging
 import threading
 from collections.abc import Sequence
 
-from paho.mqtt.client import MQTTMessage
-
 from shm.config.settings import Settings
 from shm.formats.wire.payload import Malformed
 from shm.monitor.monitor import Monitor
 from shm.monitor.streams.chunk import Chunk
+from shm.mqtt.bulk import Message
 from shm.mqtt.client import Broker
 from shm.mqtt.subscriber import Subscriber
 from shm.mqtt.topics import Decoder
@@ -46,7 +45,7 @@ class Intake:
             if self._decoder and (chunks := self._decoder.overdue(clock.monotonic())):
                 self._monitor.ingest.keep(chunks)
 
-    def _handle(self, messages: Sequence[MQTTMessage]) -> None:
+    def _handle(self, messages: Sequence[Message]) -> None:
         chunks: list[Chunk] = []
         rejected: list[tuple[str, Malformed]] = []
         with self._between_batches:
@@ -55,10 +54,8 @@ class Intake:
             for message in messages:
                 topic = ""
                 try:
-                    topic = message.topic
-                    decoded = self._decoder.decode(
-                        topic, bytes(message.payload), now, retained=message.retain
-                    )
+                    topic = message.topic.decode()
+                    decoded = self._decoder.decode(topic, message.payload, now, retained=message.retain)
                     if message.retain and decoded:  # the broker's copy of an old message, sent on subscribing
                         self._monitor.sensors.flag(decoded[0].building, decoded[0].sensor, "retained")
                         raise Malformed("retained", "it is a retained copy; publish without the retain flag")

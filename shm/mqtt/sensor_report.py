@@ -12,6 +12,7 @@ from shm.config.buildings import BuildingSettings
 from shm.config.sensors import SensorSettings
 from shm.config.settings import Settings
 from shm.formats.wire.devices import is_miniseed
+from shm.formats.wire.packed import MAGIC
 from shm.formats.wire.payload import AXES, Malformed
 from shm.monitor.detection.detector import Detector, Outlets
 from shm.monitor.health.clocks import SensorClock
@@ -151,6 +152,8 @@ def _kind(message: Heard) -> tuple[str, str]:
     """The kind of a payload that has been decoded, and its unit."""
     if not message.topic.startswith("shm/"):
         return "OpenEEW", "gal"
+    if message.payload.startswith(MAGIC):
+        return "packed", "m/s2"
     if is_miniseed(message.payload):
         return "miniSEED", "counts"
     if message.payload.lstrip().startswith(b"{"):

@@ -10,11 +10,12 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
-from paho.mqtt.client import Client, MQTTMessage
+from paho.mqtt.client import Client
 from paho.mqtt.enums import MQTTErrorCode
 from paho.mqtt.reasoncodes import ReasonCode
 
 from shm.formats.wire.devices import OPENEEW_TRACES
+from shm.mqtt.bulk import BulkClient, Message
 from shm.mqtt.client import KEEPALIVE, Broker
 from shm.runtime.health import Problems
 
@@ -32,17 +33,16 @@ class Subscriber:
         self,
         broker: Broker,
         client_id: str,
-        handle: Callable[[list[MQTTMessage]], None],
+        handle: Callable[[list[Message]], None],
         problems: Problems,
     ) -> None:
         self._broker, self._handle, self._problems = broker, handle, problems
         self._topics: Sequence[str] = ()
-        self._client = broker.client(client_id, durable=True)
+        self._client = broker.client_of(BulkClient, client_id, durable=True)
         self._client.on_connect, self._client.on_subscribe = self._on_connect, self._on_subscribe
-        self._client.on_message = lambda _client, _data, message: self._batch.append(message)
         # With this callback set, paho queues what it has to send and leaves the writing to our loop.
         self._client.on_socket_register_write = lambda *_: None
-        self._batch: list[MQTTMessage] = []
+        self._batch: list[Message] = []
         self._unanswered: dict[int | None, list[str]] = {}
         """The topics of each request to subscribe, by its message id."""
         self._former: Sequence[str] = ()
@@ -80,6 +80,7 @@ class Subscriber:
         while not self._stopping.is_set():
             self._refusal = None
             try:
+                self._client.begin()
                 self._client.connect(self._broker.host, self._broker.port, KEEPALIVE)
                 while not self._stopping.is_set() and self._exchange():
                     pass
@@ -105,14 +106,9 @@ class Subscriber:
         if self._topics_changed.is_set() and self.subscribed.is_set():
             self._subscribe()
         if self._readable(0.1):
-            while healthy and len(self._batch) < _LARGEST_BATCH:
-                before = len(self._batch)
-                healthy = client.loop_read() == MQTTErrorCode.MQTT_ERR_SUCCESS
-                if len(self._batch) == before:
-                    break
+            healthy = client.read(_LARGEST_BATCH, self._batch)
         if self._batch and self._keep() and healthy:
-            for message in self._batch:
-                client.ack(message.mid, message.qos)
+            client.acknowledge(self._batch)
         self._batch.clear()
         return healthy and not self._refusal and self._maintain()
 

@@ -8,7 +8,7 @@ import numpy as np
 from shm.config.buildings import BuildingSettings
 from shm.config.sensors import SensorSettings
 from shm.config.settings import Settings
-from shm.formats.wire import devices
+from shm.formats.wire import devices, packed
 from shm.formats.wire.payload import AXES, Malformed, Packet, decode
 from shm.monitor.streams.chunk import Chunk
 from shm.mqtt.instrument import SILENCE, Instrument
@@ -36,6 +36,8 @@ class Decoder:
         """``now`` is on the monotonic clock. A ``retained`` message leaves no trace. Raises Malformed."""
         if topic in self._by_topic:
             building, sensor = self._by_topic[topic]
+            if payload.startswith(packed.MAGIC):
+                return [_chunk(building, sensor, packed.decode_packed(payload))]
             if not devices.is_miniseed(payload):
                 return [_chunk(building, sensor, decode(payload))]
             if sensor.gain is None:

@@ -15,6 +15,7 @@ from shm.config.buildings import BuildingSettings
 from shm.config.loader import load_settings
 from shm.config.sensors import SensorSettings
 from shm.errors import InputError, errors_at, require_range
+from shm.formats.wire.packed import decode_packed
 from shm.formats.wire.payload import Malformed, decode
 from shm.motion.placing import placed
 from shm.motion.record import Record
@@ -124,7 +125,7 @@ def _require_acceptable(site: Site, seconds: float, encoding: Encoding) -> None:
     now = time.time()
     try:
         for message in messages(dated(site, now - max(r.end for r in site.values())), seconds, drill=True):
-            decode(message.payload(encoding))
+            (decode_packed if encoding is Encoding.PACKED else decode)(message.payload(encoding))
     except Malformed as error:
         cure = (
             "lower --message-seconds" if error.reason == "oversize" else "check --dt and --unit, or resample"

@@ -18,6 +18,7 @@ from shm.history.commit import Recorder
 from shm.history.portfolio import ranked
 from shm.monitor import monitor
 from shm.monitor.assessing import assessor
+from shm.mqtt.bulk import Message
 from shm.mqtt.client import Broker
 from shm.mqtt.intake import Intake
 from shm.mqtt.topics import Decoder
@@ -160,4 +161,4 @@ def _timetable(world):
 def message(building, sensor, t, rows, retain=False, rate=RATE):
     x, y, z = rows.tolist()
     payload = msgspec.msgpack.encode({"t": t, "rate": rate, "unit": "m/s2", "x": x, "y": y, "z": z})
-    return SimpleNamespace(topic=f"shm/{building}/{sensor}/accel", payload=payload, retain=retain)
+    return Message(f"shm/{building}/{sensor}/accel".encode(), payload, retain)

@@ -2,16 +2,18 @@
 
 import struct
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
+from shm.compiled import brief_kernel
 from shm.errors import InputError
 from shm.motion.units import unit_scale
 
 AXES = ("x", "y", "z")
+AXIS_SETS = "xyz", "xy", "xz", "yz", *AXES
 LARGEST_PAYLOAD = 1 << 20  # bytes
 RATES = (10.0, 2000.0)  # Hz
 EARLIEST = 1e8  # Unix time in 1973; anything before is a clock that was never set
@@ -60,6 +62,7 @@ class _Message(Axes, kw_only=True):
 
 _JSON = msgspec.json.Decoder(_Message)
 _MESSAGEPACK = msgspec.msgpack.Decoder(_Message)
+_ROWS = {axes: np.array([AXES.index(axis) for axis in axes]) for axes in AXIS_SETS}
 _SCALES = {unit: unit_scale(unit) for unit in ("m/s2", "gal", "g")}
 
 
@@ -87,23 +90,32 @@ def stack(rows: tuple[list[float] | None, ...], scale: float) -> tuple[str, Samp
     axes = "x" * bool(x) + "y" * bool(y) + "z" * bool(z)
     if not axes:
         raise Malformed("lengths", "there are no samples in x, y or z")
-    size = len(x or y or z or ())
-    absent = [] if axes == "xyz" else [0.0] * size
-    x, y, z = x or absent, y or absent, z or absent
-    if not len(x) == len(y) == len(z):
-        raise Malformed("lengths", "x, y and z differ in length")
+    present = [row for row in rows if row]
+    size = len(present[0])
     try:  # several times quicker than numpy at reading Python's floats
-        packed = struct.pack(f"={3 * size}f", *x, *y, *z)
-    except OverflowError:
-        packed = b""
-    samples = np.frombuffer(packed, np.float32).reshape(len(AXES), -1 if packed else 0).copy()
-    if not (packed and np.abs(samples).max() < LARGEST_SAMPLE / scale):
+        packed = b"".join([struct.pack(f"{size}d", *row) for row in present])
+    except struct.error:
+        raise Malformed("lengths", "x, y and z differ in length") from None
+    return axes, as_rows(np.frombuffer(packed), axes, scale)
+
+
+def as_rows(values: NDArray[Any], axes: str, scale: float, *, interleaved: bool = False) -> Samples:
+    """Three rows in m/s², from the values of these ``axes``: one axis after another, or ``interleaved``."""
+    samples = np.empty((len(AXES), values.size // len(axes)), np.float32)
+    if not _fill(samples, values, _ROWS[axes], scale, interleaved):
         raise Malformed("values", "a sample is NaN, infinite or beyond any sensor's range")
-    if scale != 1:
-        samples *= scale
-    if absent:
-        samples[[axis not in axes for axis in AXES]] = np.nan
-    return axes, samples
+    return samples
+
+
+@brief_kernel
+def _fill(samples: Samples, values: NDArray[Any], rows: NDArray[np.intp], scale: float, mixed: bool) -> bool:
+    """False if a value is unusable."""
+    samples[:], count, factor, usable = np.nan, samples.shape[1], np.float32(scale), True
+    for axis in range(rows.size):
+        for index in range(count):
+            value = np.float32(values[index * rows.size + axis if mixed else axis * count + index]) * factor
+            samples[rows[axis], index], usable = value, usable and bool(abs(value) < LARGEST_SAMPLE)
+    return usable
 
 
 def checked(packet: Packet) -> Packet:

@@ -6,6 +6,7 @@ import numpy as np
 
 from shm.assessment.estimated.chances import Subject, exceedances
 from shm.assessment.verdict import assess
+from shm.formats.wire.payload import as_rows
 from shm.monitor.detection.levels import LevelMeter
 from shm.monitor.streams.chunk import Chunk
 from shm.motion.record import Component, Record
@@ -21,6 +22,8 @@ from shm.structures.uncertainty import Uncertainty
 def warm_up(buildings: Iterable[Building]) -> None:
     wave = np.sin(np.arange(300) / 10)
     without_spikes(wave)
+    for kind in "hifd":
+        as_rows(np.frombuffer(bytes(8), kind), "x", 1.0, interleaved=kind != "d")
     meter = LevelMeter()
     meter.feed(Chunk("", "", False, 1e9, 100.0, "xyz", np.tile(wave, (3, 1)).astype(np.float32)))
     meter.unfinished()

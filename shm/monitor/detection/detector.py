@@ -86,9 +86,10 @@ class Detector:
         """Take a chunk. False if all of it was known already."""
         if chunk.axes != "xyz":
             return self._add(chunk, now)
-        if abs(chunk.samples[2, 0]) > GRAVITY / 2:
+        upward = chunk.samples[2]
+        if chunk.sensor not in self._with_gravity and abs(upward[0]) > GRAVITY / 2:
             self._with_gravity.add(chunk.sensor)
-        if chunk.sensor not in self._with_gravity or chunk.samples[2].all():
+        if chunk.sensor not in self._with_gravity or np.count_nonzero(upward) == upward.size:
             return self._add(chunk, now)
         # A sensor that feels gravity never reads zero on every axis, so those samples are missing.
         read = np.asarray(chunk.samples.any(axis=0))

@@ -44,6 +44,9 @@ class Second(NamedTuple):
     rms: float
 
 
+_MEASURES = len(Second._fields)
+
+
 class LevelMeter:
     def __init__(self) -> None:
         self._state = np.zeros((2, _CELL + 1))
@@ -51,13 +54,13 @@ class LevelMeter:
     def feed(self, chunk: Chunk) -> list[Second]:
         """The seconds that a chunk completes. Chunks must come in time order."""
         samples = chunk.samples[::-1].copy() if chunk.axes == "z" else chunk.samples  # treat a lone z as x
-        seconds = np.zeros((int(chunk.duration) + 3, len(Second._fields)))
+        seconds = np.zeros((int(chunk.duration) + 3, _MEASURES))
         done = _measure(self._state, chunk.t, chunk.rate, samples, seconds)
         return list(map(Second._make, seconds[:done].tolist()))
 
     def unfinished(self) -> Second:
         """The running second, as it stands."""
-        measures = np.zeros(len(Second._fields))
+        measures = np.zeros(_MEASURES)
         _close_second(self._state.copy(), int(self._state[0, _CELL]) // _CELLS_PER_SECOND, measures)
         return Second._make(measures.tolist())
 
