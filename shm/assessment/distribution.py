@@ -1,6 +1,7 @@
 """The one distribution of a direction's drift, from which its range and its chances are read."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -75,11 +76,19 @@ class Distribution:
     def _interval(self, values: Array) -> Interval:
         scores = even_scores(-(-_POINTS // values.size))
         points = (values[:, None] + self.deviation * scores).ravel()
-        order = points.argsort()
-        weights = np.repeat(self.weights / scores.size, scores.size)[order]
-        return Interval(
-            *np.exp(np.interp(_QUANTILES, weights.cumsum() - weights / 2, points[order])).tolist()
-        )
+        if self.source == "measured":
+            order = points.argsort()
+            points, weights = points[order], np.repeat(self.weights / scores.size, scores.size)[order]
+            shares = weights.cumsum() - weights / 2
+        else:  # the weights are equal
+            points.sort()
+            shares = _even_shares(points.size)
+        return Interval(*np.exp(np.interp(_QUANTILES, shares, points)).tolist())
+
+
+@lru_cache
+def _even_shares(count: int) -> Array:
+    return (np.arange(count) + 0.5) / count
 
 
 def by_formula(

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
-from typing import cast
+from typing import NamedTuple, TypeVar, cast
 
 from shm.assessment.spectra import RecordSpectra
 from shm.assessment.verdict import Excursions
@@ -34,7 +34,7 @@ from shm.store.sqlite.deliveries import Parcel
 from shm.store.sqlite.outbox import Outgoing
 from shm.store.sqlite.store import SqliteStore
 
-_BATCH = 100  # estimates in one transaction
+_BATCH = 100  # events in one transaction
 _CLEAR_RISE = 0.2  # of a priority
 
 AlertRule = Callable[[Settings, SqliteStore, StoredAssessment, Standing | None], Sequence[Parcel]]
@@ -52,6 +52,21 @@ class Outcome:
     """It comes from stored samples, so it is no news of the earthquake itself."""
     clock_errors: tuple[float, float] = (0.0, 0.0)
     """Seconds by which the sensor's clock is ahead of ours, and of the other sensors'."""
+
+
+class Report(NamedTuple):
+    """The assessment of an open event."""
+
+    identity: Identity
+    assessment: Assessment
+    until: float
+    """A final event reopens only if this Unix time is beyond its end."""
+    peaks: Sequence[Array]
+    """The horizontals' measures so far, from a clock that is ``ahead`` [s] of the others."""
+    ahead: float
+
+
+_Stored = TypeVar("_Stored", Report, tuple[Identity, Assessment])
 
 
 class Recorder:
@@ -83,23 +98,13 @@ class Recorder:
         peaks: Sequence[Array] = (),
         ahead: float = 0.0,
     ) -> None:
-        """A final event reopens only if ``until``, a Unix time, is beyond its end.
+        self.provisionals([Report(identity, assessment, until, peaks, ahead)])
 
-        The formula's level never falls, while a full verdict replaces a level that is no lower bound.
-        ``peaks`` are the horizontals' measures so far, from a clock that is ``ahead`` [s] of the others.
-        """
-        with self._lock:
-            stored = self._store.event(identity.id)
-            if stored and stored.end and until <= stored.end.timestamp():
-                return
-            full = assessment.basis in ("time_history", "measured") and not (stored and stored.lower_bound)
-            kept = assessment if full else no_lower(assessment, stored)
-            event = replace(_named(kept, identity, stored), status="provisional", end=None)
-            opens = stored is None or stored.status == "final"
-            if event != stored:
-                notes: list[Note] = [self._arrival(event, event.start)] if opens and not event.drill else []
-                notes.append(reading_of(self._store, event, identity.building, peaks, ahead))
-                self._commit(Event(event), stored, notes, news=True)
+    def provisionals(self, reports: Sequence[Report]) -> None:
+        """The formula's level never falls, while a full verdict replaces a level that is no lower bound."""
+        for batch in _batches(reports):
+            with self._lock:
+                self._write(list(filter(None, map(self._provisional, batch))))
 
     def final(self, identity: Identity, outcome: Outcome, end: datetime | None) -> StoredAssessment:
         with self._lock:
@@ -152,13 +157,9 @@ class Recorder:
 
     def estimates(self, found: Sequence[tuple[Identity, Assessment]], *, dated: bool) -> None:
         """Store what is new in these. Their times are sure if they are ``dated``."""
-        waiting = deque(found)
-        while waiting:
-            batch: dict[str, tuple[Identity, Assessment]] = {}  # a building's next builds on its last
-            while waiting and len(batch) < _BATCH and (name := waiting[0][0].building.id) not in batch:
-                batch[name] = waiting.popleft()
+        for batch in _batches(found):
             with self._lock:
-                self._write(list(filter(None, (self._estimate(*each, dated) for each in batch.values()))))
+                self._write(list(filter(None, (self._estimate(*each, dated) for each in batch))))
 
     def inspection(
         self, inspection: Inspection, *, dated: bool = True, previous: Previous = None
@@ -182,6 +183,21 @@ class Recorder:
     def periods(self, points: Sequence[Period]) -> None:
         with self._lock:
             self._store.write(with_trend(self._store, points))
+
+    def _provisional(self, report: Report) -> "_Change | None":
+        identity, assessment = report.identity, report.assessment
+        stored = self._store.event(identity.id)
+        if stored and stored.end and report.until <= stored.end.timestamp():
+            return None
+        full = assessment.basis in ("time_history", "measured") and not (stored and stored.lower_bound)
+        kept = assessment if full else no_lower(assessment, stored)
+        event = replace(_named(kept, identity, stored), status="provisional", end=None)
+        if event == stored:
+            return None
+        opens = stored is None or stored.status == "final"
+        notes: list[Note] = [self._arrival(event, event.start)] if opens and not event.drill else []
+        notes.append(reading_of(self._store, event, identity.building, report.peaks, report.ahead))
+        return self._change(Event(event), stored, notes, news=True, alert=True)
 
     def _estimate(self, identity: Identity, assessment: Assessment, dated: bool) -> "_Change | None":
         stored = self._store.event(identity.id)
@@ -277,6 +293,16 @@ class _Change:
     notes: Sequence[Note]
     retained: Sequence[Outgoing]
     alert: bool
+
+
+def _batches(events: Sequence[_Stored]) -> Iterator[list[_Stored]]:
+    """None holds a building twice, as its next event builds on its last."""
+    waiting = deque(events)
+    while waiting:
+        batch: dict[str, _Stored] = {}
+        while waiting and len(batch) < _BATCH and (name := waiting[0][0].building.id) not in batch:
+            batch[name] = waiting.popleft()
+        yield list(batch.values())
 
 
 def _differs(new: StoredAssessment, stored: StoredAssessment) -> bool:

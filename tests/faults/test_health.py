@@ -143,13 +143,13 @@ def test_a_restart_never_lowers_the_level_of_an_open_event(tmp_path, mosquitto, 
     with Service(settings(tmp_path, mosquitto)) as service:
         publish(mosquitto.url, STREAM[:58])
         wait_for(lambda: [event for event in events(service) if event["damage"] == "collapse"])
-    levels, commit = [], Recorder._commit
+    levels, commit = [], Recorder._change
 
-    def noting(recorder, event, *rest):
+    def noting(recorder, event, *rest, **more):
         levels.append((event.assessment.status, event.assessment.damage))
-        commit(recorder, event, *rest)
+        return commit(recorder, event, *rest, **more)
 
-    monkeypatch.setattr(Recorder, "_commit", noting)
+    monkeypatch.setattr(Recorder, "_change", noting)
     with Service(settings(tmp_path, mosquitto)):
         wait_for(lambda: levels)
     assert set(levels) <= {("provisional", "collapse"), ("final", "severe")}

@@ -1,5 +1,4 @@
-"""Runs assessments off the ingest thread. Provisional ones have a thread of their own, so alerts never queue
-behind final ones; a building's final ones all go to one thread, and so keep their order."""
+"""Runs assessments off the ingest thread. A building's full ones share a thread, and so keep their order."""
 
 import logging
 import zlib
@@ -14,13 +13,12 @@ from shm.history.commit import Outcome, Recorder
 from shm.history.identity import Identity
 from shm.history.outcomes import no_lower, unassessed
 from shm.history.reassessment import evaluate, reassess_later
+from shm.monitor.assessing.live import Live
 from shm.monitor.assessing.origin import doubts
 from shm.monitor.assessing.pool import Pool
-from shm.monitor.assessing.provisional import RunningAssessment
 from shm.monitor.assessing.repeats import adds_samples, repeats_another
 from shm.monitor.detection.event_window import EventSamples
 from shm.monitor.detection.to_record import to_record
-from shm.monitor.detection.trigger import CLOSING_MARGIN
 from shm.monitor.detection.witnesses import Witnesses
 from shm.monitor.health.sensors import SensorWatch
 from shm.monitor.streams.chunk import Chunk
@@ -50,18 +48,19 @@ class Assessor:
         self._live = Worker("provisional", problems, metrics)
         threads = pool.threads
         self._finals = [Worker(f"final-{index}", problems, metrics) for index in range(threads)]
-        self._running: dict[str, RunningAssessment | None] = {}  # None for a repeat of a stored event
+        self._open = Live(store, recorder, sensors, witnesses, self._live)
         metrics.backlog.set_function(lambda: sum(worker.backlog for worker in (self._live, *self._finals)))
 
     def shaking(self, identity: Identity, chunks: list[Chunk]) -> None:
-        self._live.submit(partial(self._follow, identity, chunks), identity.building.id)
+        self._open.shaking(identity, chunks)
 
     def decayed(self, samples: EventSamples) -> None:
         """Give an open event its full verdict, without waiting for the calm that closes it."""
-        self._live.submit(partial(self._mark, samples), samples.identity.building.id)
+        if not samples.identity.building.free_field:
+            self._open.decayed(samples, self._so_far, self._worker(samples.identity))
 
     def finished(self, samples: EventSamples) -> None:
-        self._live.submit(partial(self._running.pop, samples.identity.id, None), samples.identity.building.id)
+        self._open.finished(samples.identity)
         self._worker(samples.identity).submit(partial(self._finalise, samples), samples.identity.building.id)
 
     def abandoned(self, identity: Identity) -> None:
@@ -79,50 +78,13 @@ class Assessor:
     def _worker(self, identity: Identity) -> Worker:
         return self._finals[zlib.crc32(identity.building.id.encode()) % len(self._finals)]
 
-    def _follow(self, identity: Identity, chunks: list[Chunk]) -> None:
-        if not chunks:
-            return
-        if identity.id not in self._running:
-            repeat = repeats_another(self._store, identity, chunks, chunks[-1].end)
-            ask = partial(self._witnesses.still, identity, chunks[0].sensor, so_far=True)
-            self._running[identity.id] = (
-                None if repeat else RunningAssessment(identity.building, chunks[0], ask)
-            )
-        running = self._running[identity.id]
-        if running and (assessment := running.feed(chunks)):
-            try:
-                _, ahead = self._sensors.clock_errors(identity.building.id, chunks[0].sensor)
-                until = chunks[-1].end - CLOSING_MARGIN - 1
-                self._recorder.provisional(identity, assessment, until, running.peaks, ahead)
-            except StoreUnavailable:
-                running.report_again()
-                raise
-
-    def _mark(self, samples: EventSamples) -> None:
-        running = self._running.get(samples.identity.id)
-        if running and (mark := running.mark()) and not samples.identity.building.free_field:
-            job = partial(self._assess_early, samples, running, mark)
-            self._worker(samples.identity).submit(job, samples.identity.building.id)
-
-    def _assess_early(self, samples: EventSamples, running: RunningAssessment, mark: list[float]) -> None:
+    def _so_far(self, samples: EventSamples) -> Assessment | None:
         """Data in any doubt leaves the formula's verdict standing until the event is final."""
-        identity = samples.identity
-        if self._running.get(identity.id) is not running:  # it has closed meanwhile
-            return
         record = to_record(samples)
-        if doubts(samples, record, self._witnesses) == []:
-            full = evaluate(self._store, identity, record, self._pool.run).assessment
-            if not full.lower_bound:
-                self._live.submit(partial(self._replace, samples, running, mark, full), identity.building.id)
-
-    def _replace(
-        self, samples: EventSamples, running: RunningAssessment, mark: list[float], full: Assessment
-    ) -> None:
-        identity = samples.identity
-        if self._running.get(identity.id) is running and running.hold(mark):
-            _, ahead = self._sensors.clock_errors(identity.building.id, samples.lead)
-            until = samples.end - CLOSING_MARGIN - 1
-            self._recorder.provisional(identity, full, until, running.peaks, ahead)
+        if doubts(samples, record, self._witnesses) != []:
+            return None
+        full = evaluate(self._store, samples.identity, record, self._pool.run).assessment
+        return None if full.lower_bound else full
 
     def _finalise(self, samples: EventSamples) -> None:
         identity, end = samples.identity, datetime.fromtimestamp(samples.end, UTC)

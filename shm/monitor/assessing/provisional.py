@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shm.assessment.conclusion import conclude
-from shm.assessment.distribution import Distribution, by_formula
+from shm.assessment.distribution import by_formula
 from shm.assessment.ranges import level_of, worst_of
 from shm.assessment.verdict import describe
 from shm.caveats import Caveat, caveat
@@ -171,7 +171,8 @@ class RunningAssessment:
         directions = [
             structure.by_formula(name, d.sv, d.pgv, scale) for name, d in sorted(self._directions.items())
         ]
-        damage = level_of(worst_of(self._distribution(d).probabilities(scale) for d in directions))
+        found = [(d, by_formula(structure, d, scale, self._building.spread)) for d in directions]
+        damage = level_of(worst_of(own.probabilities(scale) for _, own in found))
         level = LEVELS.index(damage), tuple(fault.code for fault in faults)
         if self._reported and level == self._reported.level and now < self._reported.time + REPORT_SECONDS:
             return None
@@ -188,14 +189,11 @@ class RunningAssessment:
         if origin == "ground":
             moving = self._directions.values()
             self.peaks = [d.peaks for d in moving]
-            self._trusted = directions, Ground(pga=max(d.pga for d in moving), pgv=max(d.pgv for d in moving))
+            ranged = [replace(d, range=own.range(scale, self._building.model.storeys)) for d, own in found]
+            self._trusted = ranged, Ground(pga=max(d.pga for d in moving), pgv=max(d.pgv for d in moving))
         else:  # the oscillators have been given the sensor's own movement, so the last good figures stand
             faults.append(caveat(origin, channel=self._sensor.id))
         return self._assessment(*self._trusted, faults)
-
-    def report_again(self) -> None:
-        """The last assessment was not stored, so the next feed must return one."""
-        self._reported, self._held = None, []
 
     def mark(self) -> list[float] | None:
         """What the motion has been so far, for ``hold``. None unless it is known to be the ground's."""
@@ -227,12 +225,8 @@ class RunningAssessment:
                 self._directions[name] = _Oscillators(self._structure.band(name), self._structure.ordinate)
             self._directions[name].feed(motion, self._axes[name].rate)
 
-    def _distribution(self, direction: Direction) -> Distribution:
-        return by_formula(self._structure, direction, self._building.scale, self._building.spread)
-
     def _assessment(self, directions: list[Direction], ground: Ground, faults: list[Caveat]) -> Assessment:
-        model, scale = self._building.model, self._building.scale
-        directions = [replace(d, range=self._distribution(d).range(scale, model.storeys)) for d in directions]
+        scale = self._building.scale
         caveats = [*faults, *(found for d in directions for found in self._structure.range_caveats(d))]
         return replace(conclude(directions, ground, caveats, scale), parameters=self._parameters)
 
