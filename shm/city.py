@@ -9,6 +9,7 @@ from shm.arguments import wrong_type
 from shm.errors import InputError
 from shm.results.city import BuildingEstimate, CityEstimate
 from shm.results.damage import inspection_order
+from shm.runtime.interpreter import without_collections
 from shm.structures.era import COUNTRIES
 
 if TYPE_CHECKING:
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 File = str | os.PathLike[str]
 
 
+@without_collections()
 def estimate(
     buildings: File,
     *,
@@ -68,7 +70,7 @@ def ranked_estimates(
     field = shaking_at(places, stations, (grid.at(places), grid.at(stations)) if grid else None)
     verdicts, items = Verdicts(subjects_of(buildings), places, field), []
     for index, own in enumerate(buildings):
-        (damage, probabilities), doubts = verdicts.level(index), verdicts.doubts(index)
+        damage, probabilities = verdicts.level(index, doubts := verdicts.doubts(index))
         items.append(
             BuildingEstimate(
                 own.id,

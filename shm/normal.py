@@ -6,17 +6,17 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-_SCORES = np.linspace(-6, 6, 4801)
-_SHARES = np.array([math.erfc(-score / math.sqrt(2)) / 2 for score in _SCORES])
+SCORES = np.linspace(-6, 6, 4801)
+SHARES = np.array([math.erfc(-score / math.sqrt(2)) / 2 for score in SCORES])
 
 
 def normal_share(scores: ArrayLike) -> NDArray[np.float64]:
     """The probability below each score."""
-    return np.asarray(np.interp(np.asarray(scores, float), _SCORES, _SHARES, 0.0, 1.0))
+    return np.asarray(np.interp(np.asarray(scores, float), SCORES, SHARES, 0.0, 1.0))
 
 
 def normal_score(shares: ArrayLike) -> NDArray[np.float64]:
-    return np.asarray(np.interp(np.asarray(shares, float), _SHARES, _SCORES))
+    return np.asarray(np.interp(np.asarray(shares, float), SHARES, SCORES))
 
 
 @lru_cache

@@ -7,12 +7,16 @@ from shm.results.assessment import Probabilities
 from shm.results.damage import LEVELS, Damage, at_least, expected_level
 
 DECIDING_CHANCE = 1 / 3
+DECIMALS = 6  # of a probability
 _UNKNOWN_PRIORITY = 1.5  # between slight and moderate
 
 
 def level_of(probabilities: Probabilities) -> Damage:
     """The worst level that has at least one chance in three of being reached."""
-    return next(level for level in reversed(LEVELS) if at_least(probabilities, level) >= DECIDING_CHANCE)
+    for level in LEVELS[:0:-1]:
+        if at_least(probabilities, level) >= DECIDING_CHANCE:
+            return level
+    return LEVELS[0]
 
 
 def worst_of(directions: Iterable[Probabilities]) -> Probabilities:
@@ -31,5 +35,5 @@ def priority(damage: Damage, probabilities: Probabilities | None) -> float:
 
 def from_exceedances(reached: Sequence[float]) -> Probabilities:
     """From the chance of reaching each level above none."""
-    steps = (round(max(0.0, upper - lower), 6) for upper, lower in pairwise([1.0, *reached, 0.0]))
+    steps = [round(max(0.0, upper - lower), DECIMALS) for upper, lower in pairwise([1.0, *reached, 0.0])]
     return dict(zip(LEVELS, steps, strict=True))

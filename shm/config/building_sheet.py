@@ -3,8 +3,9 @@
 import math
 import re
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
+from functools import cache
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
@@ -44,6 +45,20 @@ class _Column:
     """The key within a table, as ``x`` in ``yield_period_x``."""
     forms: tuple[Any, ...]
     """The types that a cell may have."""
+    _read: dict[str, Any] = field(default_factory=dict)
+
+    def value(self, entry: Entry, name: str, text: str) -> Any:
+        """A city repeats a few structures, years and storeys, so each is read once."""
+        if self.forms == (str,):
+            return text
+        if self.forms == (float,):
+            return entry.number(name, -math.inf, math.inf)
+        if text in self._read:
+            return self._read[text]
+        value = _value(entry, name, text, self.forms)
+        if isinstance(value, str | int):
+            self._read[text] = value
+        return value
 
 
 def read_buildings(path: Path, settings: Settings) -> tuple[list[BuildingSettings], list[str]]:
@@ -113,8 +128,8 @@ def _unique_names(building: BuildingSettings) -> list[tuple[str, str]]:
 
 
 def _columns() -> Iterator[tuple[str, _Column]]:
-    for key, field in BuildingSettings.model_fields.items():
-        forms = _forms(field.annotation)
+    for key, own in BuildingSettings.model_fields.items():
+        forms = _forms(own.annotation)
         if whole := tuple(form for form in forms if not _parts(form)):
             yield key, _Column(key, None, whole)
         for form in forms:
@@ -136,7 +151,7 @@ def _parts(form: Any) -> dict[str, Any]:
     if get_origin(form) is dict:
         return dict.fromkeys(DIRECTIONS, get_args(form)[1])
     if get_origin(form) is None and isinstance(form, type) and issubclass(form, BaseModel):
-        return {key: field.annotation for key, field in form.model_fields.items()}
+        return {key: own.annotation for key, own in form.model_fields.items()}
     return {}
 
 
@@ -152,7 +167,7 @@ def _building(entry: Entry, columns: dict[str, _Column], settings: Settings) -> 
     table: dict[str, Any] = {"id": entry.text("id")}
     for name, text in entry.cells.items():
         column = columns[name]
-        value = _value(entry, name, text, column.forms)
+        value = column.value(entry, name, text)
         if column.part is None:
             table[column.key] = value
             continue
@@ -183,9 +198,8 @@ def _located(entry: Entry, mistake: str, columns: dict[str, _Column]) -> InputEr
 
 def _value(entry: Entry, column: str, text: str, forms: tuple[Any, ...]) -> Any:
     """A cell, or a piece of one, as the type that its key takes."""
-    piece = replace(entry, cells={column: text})
-    listed = next((form for form in forms if get_origin(form) in (list, tuple)), None)
-    if listed:
+    piece = Entry(entry.source, entry.line, {column: text}, entry.decimal_marks)
+    if listed := _listed(forms):
         item = get_args(listed)[0]
         if keys := _parts(item):
             return [] if text.lower() in _NO_SENSORS else _tables(entry, column, text, keys)
@@ -205,6 +219,11 @@ def _value(entry: Entry, column: str, text: str, forms: tuple[Any, ...]) -> Any:
         return _TRUTHS[piece.choice(column, _TRUTHS)]
     choices = {str(choice): choice for f in forms if get_origin(f) is Literal for choice in get_args(f)}
     return choices[piece.choice(column, choices)] if choices else text
+
+
+@cache
+def _listed(forms: tuple[Any, ...]) -> Any:
+    return next((form for form in forms if get_origin(form) in (list, tuple)), None)
 
 
 def _tables(entry: Entry, column: str, text: str, keys: dict[str, Any]) -> list[dict[str, Any]]:

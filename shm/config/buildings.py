@@ -88,10 +88,11 @@ class BuildingSettings(_Described):
     @cached_property
     def model(self) -> Building:
         """The structure that is assessed. Without a sensor it is ranked even if its year is not known."""
-        values = {name: value for name in _keys if (value := getattr(self, name)) is not None}
+        given = self.__dict__
+        values = {name: value for name in _keys if (value := given[name]) is not None}
         if not self.sensors and "year" not in values and takes(self.structure, "undated"):
             values.setdefault("undated", True)
-        if any(isinstance(value, list | dict) for value in values.values()):
+        if not _UNSHARED.isdisjoint(map(type, values.values())):
             return make_building(self.structure, values)
         return _shared_model(self.structure, tuple(values.items()))
 
@@ -106,15 +107,17 @@ class BuildingSettings(_Described):
 
     @cached_property
     def scale(self) -> DamageScale:
+        if not self.damage_thresholds:
+            return structure_of(self.model).scale
         with errors_at("damage_thresholds"):
             if isinstance(self.damage_thresholds, Thresholds):
                 return DamageScale(**self.damage_thresholds.model_dump())
-            if self.damage_thresholds:
-                return DamageScale.preset(self.damage_thresholds)
-            return structure_of(self.model).scale
+            return DamageScale.preset(self.damage_thresholds)
 
     @cached_property
     def spread(self) -> Uncertainty:
+        if not self.uncertainty.model_fields_set:
+            return _USUAL
         with errors_at("uncertainty"):
             given = self.uncertainty.model_dump(exclude_none=True)
             return Uncertainty(**given) if given else _USUAL
@@ -122,7 +125,8 @@ class BuildingSettings(_Described):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         storeys, _, _ = self.model.storeys, self.scale, self.spread  # building them runs their own checks
-        require_distinct("sensors", (sensor.id for sensor in self.sensors))
+        if len(self.sensors) > 1:
+            require_distinct("sensors", (sensor.id for sensor in self.sensors))
         for sensor in self.sensors:
             if sensor.floor > storeys:
                 raise InputError(f"sensors: {sensor.id} has floor {sensor.floor}, but the roof is {storeys}")
@@ -132,6 +136,7 @@ class BuildingSettings(_Described):
 
 
 _USUAL = Uncertainty()
+_UNSHARED = {list, dict}  # they cannot be keys
 
 
 @lru_cache(maxsize=65536)

@@ -75,13 +75,13 @@ _UNKNOWN = {
 _TRUTHS = _table({"true": "有 あり 有り はい ○", "false": "無 なし 無し いいえ ×"})
 
 
+_MAY_BE_UNKNOWN = {"year", "seismic_index", "soft_storey", "vs30", "latitude", "longitude"}
+
+
 @lru_cache(maxsize=4096)
 def respelt(column: str, text: str) -> str | None:
     """A cell in the usual form, or as it is if it is not recognised. None if it says "not known"."""
-    if (
-        column in ("year", "seismic_index", "soft_storey", "vs30", "latitude", "longitude")
-        and plain(text).lower() in _UNKNOWN
-    ):
+    if column in _MAY_BE_UNKNOWN and plain(text).lower() in _UNKNOWN:
         return None
     return (_READERS[column](plain(text)) if column in _READERS else None) or text
 
@@ -124,7 +124,7 @@ def _in_figures(text: str) -> str:
 
 
 _READERS: dict[str, Callable[[str], str | None]] = {
-    "id": lambda text: re.sub(r"^(\d+)\.0$", r"\1", text),  # as a data frame writes whole numbers
+    "id": lambda text: text.removesuffix(".0") if text[:-2].isdecimal() else text,  # as data frames write
     "structure": _structure,
     "year": _year,
     "storeys": _storeys,

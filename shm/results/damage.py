@@ -108,13 +108,22 @@ def drift_text(drift: float) -> str:
     return "0" if drift < 1e-5 else f"1/{1 / drift:.0f}" if drift < 0.1 else f"1/{1 / drift:.2g}"
 
 
+_OR_WORSE = {level: LEVELS[index:] for index, level in enumerate(LEVELS)}
+
+
 def at_least(probabilities: Mapping[Damage, float], damage: Damage) -> float:
     """The probability of a level or worse."""
-    return sum(probabilities[level] for level in LEVELS[LEVELS.index(damage) :])
+    return sum(map(probabilities.__getitem__, _OR_WORSE[damage]))
 
 
 def expected_level(probabilities: Mapping[Damage, float]) -> float:
-    return sum(index * probabilities.get(level, 0.0) for index, level in enumerate(LEVELS))
+    chance = probabilities.get
+    return (
+        chance("slight", 0.0)
+        + 2 * chance("moderate", 0.0)
+        + 3 * chance("severe", 0.0)
+        + 4 * chance("collapse", 0.0)
+    )
 
 
 class Ranked(Protocol):

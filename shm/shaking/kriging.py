@@ -51,11 +51,10 @@ def kriged(stations: Array, sites: Array | None, *, residuals: bool = False) -> 
     if sites is None:  # stations at one place come in any order
         others = np.argsort(near == np.arange(len(near))[:, None], axis=1, kind="stable")[:, :count]
         distances, near = (np.take_along_axis(each, others, axis=1) for each in (distances, near))
-    solved = [
-        _solve(stations, near[first : first + _CHUNK], distances[first : first + _CHUNK], residuals)
-        for first in range(0, len(points), _CHUNK)
-    ]
-    weights, variances = (np.concatenate(each) for each in zip(*solved, strict=True))
+    weights, variances = np.empty(near.shape), np.empty(len(near))
+    order = np.argsort(near[:, 0], kind="stable")  # so that the sites of a chunk share their neighbours
+    for own in np.split(order, range(_CHUNK, order.size, _CHUNK)):
+        weights[own], variances[own] = _solve(stations, near[own], distances[own], residuals)
     return Weights(near, weights, variances, distances)
 
 

@@ -141,7 +141,7 @@ def test_the_journal_gives_up_its_old_segments_when_the_store_cannot_write(tmp_p
 
 def test_a_restart_never_lowers_the_level_of_an_open_event(tmp_path, mosquitto, monkeypatch):
     with Service(settings(tmp_path, mosquitto)) as service:
-        publish(mosquitto.url, STREAM[:58])
+        publish(mosquitto.url, STREAM[:55])
         wait_for(lambda: [event for event in events(service) if event["damage"] == "collapse"])
     levels, commit = [], Recorder._change
 

@@ -8,8 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
-from shm.compiled import kernel
+from shm.compiled import inlined, kernel
 from shm.motion.record import DIRECTIONS, Array
+from shm.normal import SCORES, SHARES
 from shm.results.damage import DamageScale
 from shm.shaking.field import Field
 from shm.shaking.measures import LARGER, PERIODS, PGA
@@ -71,6 +72,17 @@ def exceedances(subjects: Sequence[Subject], field: Field) -> tuple[Array, Array
     return chances, margins
 
 
+@inlined
+def _share(score: float) -> float:
+    """``normal_share``, which is several times quicker than the error function."""
+    place = (min(max(score, SCORES[0]), SCORES[-1]) - SCORES[0]) * (
+        (SCORES.size - 1) / (SCORES[-1] - SCORES[0])
+    )
+    below = min(int(place), SCORES.size - 2)
+    share: float = SHARES[below] + (place - below) * (SHARES[below + 1] - SHARES[below])
+    return share
+
+
 @kernel
 def _reached(
     knots: Array, spectra: Array, variances: Array, own: Array, periods: Array, needed: Array
@@ -94,7 +106,7 @@ def _reached(
                     variances[site, after - 1] - variances[site, after]
                 )
                 margin = min(margin, (demand - needed[member, rung]) / math.sqrt(variance))
-                found[0, site, rung] += math.erfc(-margin / math.sqrt(2)) / 2
+                found[0, site, rung] += _share(margin)
                 found[1, site, rung] += margin
     found /= count
     return found

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import starmap
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from shm.motion.intensity import jma_class, jma_from_pgv
 from shm.motion.record import DIRECTIONS, Array
 from shm.normal import normal_score
 from shm.results.assessment import Assessment, Direction, Ground, Interval, Probabilities, Range, Shaking
-from shm.results.damage import Damage, as_lower_bound
+from shm.results.damage import LEVELS, Damage, as_lower_bound
 from shm.shaking.field import Field
 from shm.shaking.measures import LARGER, PGA, PGV, PSA_03, PSA_10, at_periods
 from shm.shaking.places import Places
@@ -37,13 +38,15 @@ class Verdicts:
         self._subjects, self.field = subjects, field
         self._unplaced = np.isnan(places.latitudes + places.longitudes)
         self._chances, self._margins = exceedances(subjects, field)
+        reached = self._chances[:, :, LEVEL_RUNGS].max(axis=1)
+        self._shares = np.maximum(0.0, -np.diff(reached, prepend=1.0, append=0.0)).round(ranges.DECIMALS)
         self._intervals = np.exp(field.logs[:, _SHOWN, None] + field.deviations[:, _SHOWN, None] * _SCORES)
 
     def shaking(self, index: int) -> Shaking | None:
         rows, nearest = self._intervals[index].tolist(), float(self.field.nearest[index])
         if math.isnan(rows[0][1]):
             return None
-        pgv, long, short, pga = (Interval(*row) for row in rows)
+        pgv, long, short, pga = starmap(Interval, rows)
         distance = round(1000 * nearest, 0) if math.isfinite(nearest) else None
         return Shaking(pgv, long, short, pga, distance, bool(self.field.mapped[index]))
 
@@ -61,13 +64,13 @@ class Verdicts:
             found.append(caveat("far_from_sensors", km=field.nearest[index]))
         return found
 
-    def level(self, index: int) -> tuple[Damage, Probabilities | None]:
+    def level(self, index: int, doubts: Sequence[Caveat]) -> tuple[Damage, Probabilities | None]:
         """As in ``assessment``, for much less work."""
-        reached = list(map(max, *self._chances[index, :, LEVEL_RUNGS].tolist()))
-        if math.isnan(reached[0]):
+        shares = self._shares[index].tolist()
+        if math.isnan(shares[0]):
             return "unknown", None
-        level = ranges.level_of(probabilities := ranges.from_exceedances(reached))
-        return as_lower_bound(level) if self.doubts(index) else level, probabilities
+        level = ranges.level_of(probabilities := dict(zip(LEVELS, shares, strict=True)))
+        return as_lower_bound(level) if doubts else level, probabilities
 
     def remarks(self) -> list[Caveat]:
         """Of all the sites."""
