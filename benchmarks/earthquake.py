@@ -11,6 +11,7 @@ from contextlib import closing
 from itertools import count
 
 from fleet import serving
+from table import row
 
 import shm
 from shm.store.sqlite.location import DATABASE
@@ -58,8 +59,13 @@ def main() -> None:
             raise SystemExit("an event is missing, unfinished or incomplete")
         ended = began + max(event.end.timestamp() for event in events) - start
         print(
-            f"{buildings:,} × {sensors} sensor(s): all final {finished - ended:.1f} s after the end; "
-            f"ingest at most {lag:.1f} s behind; {megabytes:,.0f} MB at the peak"
+            f"Ingest was at most {lag:.1f} s behind, and the processes took {megabytes:,.0f} MB at the peak."
+        )
+        row(
+            f"{buildings:,} buildings shaken at once, with {sensors} sensor(s) each",
+            "All final within 15 s of the events' end",
+            f"{finished - ended:.0f} s",
+            met=finished - ended <= 15,
         )
 
 

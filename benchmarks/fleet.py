@@ -5,7 +5,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -37,13 +37,15 @@ class Fleet:
         return sum(int(re.findall(r"VmHWM:\s*(\d+)", status)[0]) for status in statuses) / 1024
 
 
+def serving(buildings: int, sensors: int) -> AbstractContextManager[Fleet]:
+    return serving_config(fleet_config(buildings, sensors))
+
+
 @contextmanager
-def serving(buildings: int, sensors: int) -> Iterator[Fleet]:
+def serving_config(tables: str) -> Iterator[Fleet]:
     with tempfile.TemporaryDirectory() as folder, Mosquitto(Path(folder)) as broker:
         config = Path(folder) / "shm.toml"
-        config.write_text(
-            f'[mqtt]\nurl = "{broker.url}"\n[http]\nport = 0\n{fleet_config(buildings, sensors)}'
-        )
+        config.write_text(f'[mqtt]\nurl = "{broker.url}"\n[http]\nport = 0\n{tables}')
         with (Path(folder) / "shm.log").open("w+") as log:
             command = [sys.executable, "-m", "shm", "serve", f"--config={config}"]
             process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=log, text=True)

@@ -51,9 +51,9 @@ def main() -> None:
     if not np.allclose(answers["gmspy"], answers["shm"], rtol=5e-4, atol=0):
         raise SystemExit("shm differs from another exact recurrence by over 0.05%")
     ours = best.pop("shm")
-    lead, width = min(best.values()) / ours, sys.argv[1] if sys.argv[1:] else "natively"
+    lead, width = min(best.values()) / ours, sys.argv[1:]
     row(
-        f"Spectrum, 400 periods × 6,000 samples, one core, {width}",
+        ", ".join(["Spectrum, 400 periods × 6,000 samples, one core", *width]),
         "40× the fastest library",
         f"{lead:.0f}×, at {ours * 1000:.2f} ms",
         met=lead >= 40,

@@ -3,6 +3,8 @@ FROM python:3.12-slim AS build
 RUN apt-get update && apt-get install --yes --no-install-recommends gcc libc6-dev
 COPY . /source
 RUN python -m venv /opt/shm && /opt/shm/bin/pip install --no-cache-dir /source
+# Compiled code is valid for its source's exact time, and an image keeps only whole seconds.
+RUN find /opt/shm/lib/*/site-packages/shm -name '*.py' -exec sh -c 'touch -d "@$(stat -c %Y "$1")" "$1"' _ {} \;
 
 FROM python:3.12-slim
 RUN useradd --uid 10001 --user-group --home-dir /var/lib/shm --shell /usr/sbin/nologin shm \
@@ -15,6 +17,7 @@ ENV PATH=/opt/shm/bin:$PATH \
     MPLCONFIGDIR=/var/cache/shm/matplotlib
 USER 10001:10001
 WORKDIR /var/lib/shm
+RUN python -m shm.monitor.assessing.warmup
 VOLUME ["/var/lib/shm", "/var/cache/shm"]
 EXPOSE 8000
 HEALTHCHECK --interval=15s --timeout=5s --start-period=90s \

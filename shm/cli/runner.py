@@ -2,6 +2,7 @@
 
 import gc
 import io
+import logging
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -45,6 +46,11 @@ def run(app: typer.Typer) -> None:
     """Run a command to its exit. An InputError becomes one line on stderr and status 2."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # not every terminal's encoding has ² and γ
+    if sys.stderr.isatty():  # someone is waiting
+        notices = logging.getLogger("shm.compiled")
+        notices.addHandler(logging.StreamHandler())
+        notices.setLevel(logging.INFO)
+        notices.propagate = False
     gc.freeze()  # imported objects live until exit, so the garbage collector need not scan them
     try:
         app(prog_name=app.info.name)

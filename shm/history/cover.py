@@ -22,9 +22,13 @@ def sensor_reports(store: Store) -> Reports:
     return {(health.building, health.sensor): health for health in store.sensor_health()}
 
 
+def report_keys(building: BuildingSettings) -> list[tuple[str, str]]:
+    return [(building.id, name) for name in [sensor.id for sensor in building.sensors] or [NO_SENSOR]]
+
+
 def is_monitored(building: BuildingSettings, reports: Reports) -> bool:
-    for name in [sensor.id for sensor in building.sensors] or [NO_SENSOR]:
-        health = reports.get((building.id, name))
+    for key in report_keys(building):
+        health = reports.get(key)
         if health is None or health.state != "unmonitored":
             return True
     return False

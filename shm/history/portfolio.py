@@ -1,15 +1,26 @@
 """Every building, ranked for inspection."""
 
-from collections.abc import Iterable, Mapping
+import threading
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import compress
 from operator import itemgetter
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
+from weakref import WeakKeyDictionary
 
 from shm.config.buildings import BuildingSettings
 from shm.config.settings import Settings
-from shm.history.cover import Cover, Reports, Watch, cover_of, is_monitored, sensor_reports, watch_of
+from shm.history.cover import (
+    Cover,
+    Reports,
+    Watch,
+    cover_of,
+    is_monitored,
+    report_keys,
+    sensor_reports,
+    watch_of,
+)
 from shm.history.fieldwork import team_of
 from shm.history.period_trend import trend_caveats
 from shm.history.queue import AS_LEVEL, Stage, finding_of, has_returned, place_in_queue, stage_of
@@ -18,7 +29,7 @@ from shm.results.assessment import Probabilities
 from shm.results.damage import URGENCY, Damage
 from shm.store.entries import StoredAssessment
 from shm.store.notes import Acknowledgement, Assignment, N, PeriodTrend, Placard, Standing
-from shm.store.protocol import Store, latest_note
+from shm.store.protocol import Store, T, latest_note
 
 Shown = Damage | Literal["no_data", "no_event"]
 Reason = Literal[
@@ -35,6 +46,7 @@ Reason = Literal[
     "old_code",
 ]
 
+_LARGE = 500  # buildings
 _BLIND_PRIORITY = 1.25  # above slight, and below a building that is known to have shaken
 _REASONS: tuple[Reason, ...] = get_args(Reason)
 
@@ -118,6 +130,15 @@ class Known:
 
 
 def known_of_all(settings: Settings, store: Store) -> Known:
+    return lately(settings, store, _ranking(settings, store), lambda: _read_all(settings, store))
+
+
+def lately(settings: Settings, store: Store, key: Hashable, read: Callable[[], T]) -> T:
+    """A large portfolio takes an answer that is a few seconds old, if its store is slow to give a new one."""
+    return store.lately(key, read) if len(settings.buildings) >= _LARGE else read()
+
+
+def _read_all(settings: Settings, store: Store) -> Known:
     reports = sensor_reports(store)
     notes = (
         store.latest_notes(Acknowledgement),
@@ -131,7 +152,10 @@ def known_of(settings: Settings, store: Store, building: BuildingSettings) -> Kn
     def own(kind: type[N]) -> dict[str, N]:
         return {building.id: note} if (note := latest_note(store, kind, building.id)) else {}
 
-    standing, reports = standing_of(store, building.id), sensor_reports(store)
+    standing = standing_of(store, building.id)  # first, as a store that has lost it must refuse
+    if store.kept(_ranking(settings, store)):  # so that it agrees with the portfolio
+        return known_of_all(settings, store)
+    reports = sensor_reports(store)
     notes = own(Acknowledgement), own(PeriodTrend), own(Assignment)
     return Known(
         {building.id: standing} if standing else {}, reports, cover_of(settings, [building], reports), *notes
@@ -141,7 +165,7 @@ def known_of(settings: Settings, store: Store, building: BuildingSettings) -> Kn
 def ranked(settings: Settings, store: Store, drills: bool = False) -> list[Entry]:
     """The first to inspect first. With ``drills``, each one's latest drill stands in for its standing."""
     if not drills:
-        return _in_order(settings, settings.buildings, known_of_all(settings, store))
+        return _ranking(settings, store).of(known_of_all(settings, store))
     standings = {name: from_event(event) for name, event in store.latest_events(drill=True).items()}
     return _in_order(settings, settings.buildings, Known(standings, sensor_reports(store), past=True))
 
@@ -161,6 +185,50 @@ def entry(settings: Settings, building: BuildingSettings, known: Known) -> Entry
 
 def _in_order(settings: Settings, buildings: Iterable[BuildingSettings], known: Known) -> list[Entry]:
     return [own for _, own in sorted((_placed(settings, b, known) for b in buildings), key=itemgetter(0))]
+
+
+class _Ranking:
+    """Every building's entry, made again only when what it rests on has changed. Do not change one."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings, self._lock = settings, threading.Lock()
+        self._buildings = [(b, b.id, report_keys(b)) for b in settings.buildings]
+        self._grounds: list[object] = [None] * len(self._buildings)
+        self._placed: list[Any] = [None] * len(self._buildings)
+        self._known: Known | None = None
+        self._entries: list[Entry] = []
+
+    def of(self, known: Known) -> list[Entry]:
+        with self._lock:
+            if known is not self._known:
+                self._update(known)
+            return list(self._entries)
+
+    def _update(self, known: Known) -> None:
+        standing, cover, report = known.standings.get, known.cover.get, known.reports.get
+        seen, trend, assignment = known.seen.get, known.trends.get, known.assignments.get
+        for index, (building, name, keys) in enumerate(self._buildings):
+            grounds = (
+                standing(name),
+                cover(name),
+                seen(name),
+                trend(name),
+                assignment(name),
+                *map(report, keys),
+            )
+            if grounds != self._grounds[index]:
+                self._placed[index], self._grounds[index] = _placed(self.settings, building, known), grounds
+        self._known, self._entries = known, [own for _, own in sorted(self._placed, key=itemgetter(0))]
+
+
+_RANKINGS = WeakKeyDictionary[Store, _Ranking]()
+
+
+def _ranking(settings: Settings, store: Store) -> _Ranking:
+    ranking = _RANKINGS.get(store)
+    if ranking is None or ranking.settings is not settings:
+        ranking = _RANKINGS[store] = _Ranking(settings)
+    return ranking
 
 
 def _placed(settings: Settings, building: BuildingSettings, known: Known) -> tuple[tuple[object, ...], Entry]:

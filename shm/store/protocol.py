@@ -1,14 +1,16 @@
 """What SQLite and InfluxDB both answer. One contract test holds them to it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from datetime import datetime
-from typing import Protocol, TypedDict, Unpack
+from typing import Any, Protocol, TypedDict, TypeVar, Unpack
 
 from shm.assessment.spectra import RecordSpectra
 from shm.motion.record import Record
 from shm.store.entries import Entry, Page, SensorHealth, StoredAssessment, Summary
 from shm.store.notes import N
 from shm.store.paging import to_microseconds
+
+T = TypeVar("T")
 
 
 class Span(TypedDict, total=False):
@@ -63,6 +65,12 @@ class Store(Protocol):
 
     def latest_notes(self, kind: type[N]) -> dict[str, N]:
         """Each building's newest note of one kind."""
+
+    def lately(self, key: Hashable, read: Callable[[], T]) -> T:
+        """What ``read`` gives. Where that is slow, a store may give what it gave a few seconds ago."""
+
+    def kept(self, key: Hashable) -> Any:
+        """The earlier answer that ``lately`` would give, or None."""
 
     def close(self) -> None: ...
 

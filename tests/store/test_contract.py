@@ -209,3 +209,27 @@ def test_notes_can_be_read_across_buildings(store):
     notes = [Sighting(name, at(second), "sound") for second, name in enumerate("bacb")]
     store.write(notes)
     assert store.notes(Sighting, None, since=at(1)) == notes[:0:-1]
+
+
+def test_the_newest_notes_follow_every_write(store):
+    def standing(building, seconds, damage):
+        return Standing(building, at(seconds), damage, 0.0)
+
+    expected = {}
+    for note, newest in [
+        (standing("a", 10, "none"), "none"),
+        (standing("a", 10, "severe"), "severe"),  # it replaces the last row
+        (standing("b", 10, "slight"), "slight"),
+        (standing("a", 5, "none"), "severe"),
+        (standing("b", 20, "collapse"), "collapse"),
+    ]:
+        store.write([note])
+        expected[note.building] = newest
+        assert {name: own.damage for name, own in store.latest_notes(Standing).items()} == expected
+        store.latest_notes(Standing).clear()
+
+
+def test_an_answer_may_have_over_ten_thousand_rows(store):
+    store.write([Standing("a", at(n), "none", 0.0) for n in range(10_050)])
+    assert len(store.notes(Standing, "a", limit=20_000)) == 10_050
+    assert store.latest_notes(Standing)["a"].time == at(10_049)

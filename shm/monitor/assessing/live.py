@@ -67,7 +67,12 @@ class Live:
         self._after_chunks(identity, ask)
 
     def finished(self, identity: Identity) -> None:
-        self._after_chunks(identity, partial(self._running.pop, identity.id, None))
+        def close() -> None:
+            self._running.pop(identity.id, None)
+            with suppress(StoreUnavailable):
+                self._store_reports()
+
+        self._after_chunks(identity, close)
 
     def _after_chunks(self, identity: Identity, job: Callable[[], object]) -> None:
         """Run it after the chunks that have come, and before any that follow."""

@@ -1,4 +1,7 @@
-"""Compile the kernels at start-up, so that the first earthquake does not wait for the compiler."""
+"""Compile the kernels at start-up, so that the first earthquake does not wait for the compiler.
+
+Run as a module, it compiles those of every kind of building, as the image's build does.
+"""
 
 from collections.abc import Iterable
 
@@ -15,7 +18,7 @@ from shm.shaking.field import shaking_at
 from shm.shaking.measures import WIDTH
 from shm.shaking.places import Stations
 from shm.structures.protocol import Building
-from shm.structures.registry import structure_of
+from shm.structures.registry import STRUCTURES, make_building, structure_of
 from shm.structures.uncertainty import Uncertainty
 
 
@@ -45,3 +48,12 @@ def _estimate(building: Building) -> None:
 def one_of_each_kind(buildings: Iterable[Building]) -> list[Building]:
     """One building for each kind of model. Assessing these compiles every kernel that the rest need."""
     return list({(type(b), structure_of(b).by_storey): b for b in buildings}.values())
+
+
+def _every_kind() -> list[Building]:
+    by_storey = make_building("rc", {"storeys": 2, "undated": True, "storey_model": True})
+    return [by_storey, *(make_building(name, {"storeys": 2, "undated": True}) for name in STRUCTURES)]
+
+
+if __name__ == "__main__":
+    warm_up(_every_kind())

@@ -29,6 +29,8 @@ class InfluxApi:
             token = f"shm:{token}"  # an API token goes as the password, under any name
         self._client = InfluxDBClient(settings.url, token=token, auth_basic=bool(token), timeout=_TIMEOUT_MS)
         self._bucket = settings.bucket
+        self._chunked = False
+        """Version 1.6 calls any answer of over 10,000 rows partial, unless it is asked for in chunks."""
 
     def write(self, lines: Iterable[str]) -> None:
         """Send line protocol, in order. Raises Rejected if the server finds fault with a point."""
@@ -43,16 +45,20 @@ class InfluxApi:
 
     def select(self, query: str, values: Mapping[str, object]) -> list[Row]:
         """Rows with their tags, and ``time`` in nanoseconds. ``values`` fills the query's $names."""
-        result = self._query("GET", query, values)
-        if _NO_DATABASE in result.get("error", ""):
+        results = self._query("GET", query, values)
+        if _NO_DATABASE in results[0].get("error", ""):
             self._create_database()
-            result = self._query("GET", query, values)
-        if "error" in result:
-            raise StoreUnavailable(f"InfluxDB refused a query: {result['error']}")
-        if result.get("partial") or any(series.get("partial") for series in result.get("series", ())):
+            results = self._query("GET", query, values)
+        if _is_partial(results[-1]):
+            self._chunked = True
+            results = self._query("GET", query, values)
+        if errors := [result["error"] for result in results if "error" in result]:
+            raise StoreUnavailable(f"InfluxDB refused a query: {errors[0]}")
+        if _is_partial(results[-1]):
             raise StoreUnavailable("InfluxDB cut an answer short; raise its max-row-limit")
         return [
             series.get("tags", {}) | dict(zip(series["columns"], row, strict=True))
+            for result in results
             for series in result.get("series", ())
             for row in series["values"]
         ]
@@ -80,14 +86,16 @@ class InfluxApi:
             failure = Rejected if status in _BAD_POINTS else StoreUnavailable
             raise failure(_describe(status, answer))
 
-    def _query(self, method: str, query: str, values: Mapping[str, object]) -> Row:
-        status, answer = self._call(
-            method, "/query", {"q": query, "params": json.dumps(values), "epoch": "ns"}
-        )
+    def _query(self, method: str, query: str, values: Mapping[str, object]) -> list[Row]:
+        """The result, or its chunks."""
+        arguments = {"q": query, "params": json.dumps(values), "epoch": "ns"}
+        arguments |= {"chunked": "true"} if self._chunked else {}
+        status, answer = self._call(method, "/query", arguments)
         if status >= 300:
             raise StoreUnavailable(_describe(status, answer))
         try:
-            return dict(json.loads(answer)["results"][0])
+            chunks = answer.strip().split("\n") if "chunked" in arguments else [answer]
+            return [dict(json.loads(chunk)["results"][0]) for chunk in chunks]
         except (ValueError, LookupError, TypeError):
             raise StoreUnavailable("the server at influxdb.url does not answer as InfluxDB does") from None
 
@@ -120,6 +128,10 @@ class InfluxApi:
             return error.status, (error.body or b"").decode(errors="replace")
         except (HTTPError, OSError) as error:
             raise StoreUnavailable(f"InfluxDB cannot be reached: {error}") from error
+
+
+def _is_partial(result: Row) -> bool:
+    return bool(result.get("partial") or any(series.get("partial") for series in result.get("series", ())))
 
 
 def _describe(status: int, answer: str) -> str:

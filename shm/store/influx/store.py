@@ -2,9 +2,9 @@
 
 import math
 import threading
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from datetime import datetime
-from typing import Unpack
+from typing import Any, Unpack, cast
 
 from shm.assessment.spectra import RecordSpectra
 from shm.config.settings import InfluxSettings
@@ -17,11 +17,12 @@ from shm.store.influx.api import InfluxApi, Row
 from shm.store.influx.board import Board
 from shm.store.influx.latest import HEALTH, Latest
 from shm.store.influx.points import drill_tag, event_lines, health_line, join_parts, note_line, summary_line
+from shm.store.influx.snapshots import Snapshots
 from shm.store.influx.times import DAY, SPAN, clamp, nanoseconds, neighbours, place
 from shm.store.influx.versions import Format
 from shm.store.notes import N, Note
 from shm.store.paging import from_microseconds, page, position, read_cursor, require_limit, require_step
-from shm.store.protocol import EventFilter, Span, bounds
+from shm.store.protocol import EventFilter, Span, T, bounds
 
 _CURRENT = '"current" = true'
 # The mean square follows from these without a subquery, which not every version of InfluxDB has.
@@ -35,6 +36,7 @@ class InfluxStore:
         self._api = InfluxApi(settings)
         self._latest, self._format = Latest(self._api), Format(self._api)
         self.board = Board(self._api, self._format)
+        self._snapshots = Snapshots()
         self._writing = threading.Lock()
 
     def forget(self) -> None:
@@ -137,6 +139,12 @@ class InfluxStore:
     def latest_notes(self, kind: type[N]) -> dict[str, N]:
         notes = (from_json(row["json"], kind) for row in self._latest_rows(kind.KIND))
         return {note.building: note for note in notes}
+
+    def lately(self, key: Hashable, read: Callable[[], T]) -> T:
+        return cast(T, self._snapshots.get(key, read))
+
+    def kept(self, key: Hashable) -> Any:
+        return self._snapshots.peek(key)
 
     def close(self) -> None:
         self._api.close()

@@ -2,7 +2,7 @@
 
 import math
 import sqlite3
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import Unpack
@@ -21,11 +21,12 @@ from shm.store.paging import (
     require_step,
     to_microseconds,
 )
-from shm.store.protocol import EventFilter, Span, bounds
+from shm.store.protocol import EventFilter, Span, T, bounds
 from shm.store.sqlite import retention
 from shm.store.sqlite.database import Database
 from shm.store.sqlite.deliveries import Deliveries, Parcel
 from shm.store.sqlite.mirrored import Mirrored
+from shm.store.sqlite.newest import Newest
 from shm.store.sqlite.outbox import Outbox, Outgoing
 
 INFLUXDB_CHANNEL, MQTT_CHANNEL = "influxdb", "mqtt"
@@ -41,17 +42,6 @@ _LATEST_EVENTS = """
     SELECT name, assessment FROM buildings JOIN events ON events.rowid = (
         SELECT rowid FROM events WHERE building = name AND drill = ? AND status != 'unlisted'
         ORDER BY start DESC, id DESC LIMIT 1
-    )
-"""
-_LATEST_NOTES = """
-    WITH RECURSIVE buildings (name) AS (
-        SELECT min(building) FROM notes WHERE kind = ?1
-        UNION ALL
-        SELECT (SELECT min(building) FROM notes WHERE kind = ?1 AND building > name)
-        FROM buildings WHERE name IS NOT NULL
-    )
-    SELECT name, body FROM buildings JOIN notes ON notes.rowid = (
-        SELECT rowid FROM notes WHERE kind = ?1 AND building = name ORDER BY time DESC LIMIT 1
     )
 """
 _SUMMARIES = """
@@ -71,6 +61,7 @@ class SqliteStore:
     def __init__(self, path: Path, channels: Sequence[str] = (), *, read_only: bool = False) -> None:
         self._database = Database(path, read_only=read_only)
         self._mirroring = INFLUXDB_CHANNEL in channels
+        self._newest = Newest(self._database)
         self.outbox = Outbox(self._database)
         self.deliveries = Deliveries(self._database)
         self.mirrored = Mirrored(self._database)
@@ -183,8 +174,7 @@ class SqliteStore:
         ]
 
     def sensor_health(self) -> list[SensorHealth]:
-        rows = self._database.rows("SELECT body FROM health ORDER BY building, sensor")
-        return [from_json(body, SensorHealth) for (body,) in rows]
+        return self._newest.health()
 
     def notes(
         self, kind: type[N], building: str | None, *, limit: int = 1000, **span: Unpack[Span]
@@ -197,10 +187,13 @@ class SqliteStore:
         return [from_json(body, kind) for (body,) in rows]
 
     def latest_notes(self, kind: type[N]) -> dict[str, N]:
-        return {
-            building: from_json(body, kind)
-            for building, body in self._database.rows(_LATEST_NOTES, kind.KIND)
-        }
+        return self._newest.notes(kind)
+
+    def lately(self, key: Hashable, read: Callable[[], T]) -> T:
+        return read()
+
+    def kept(self, key: Hashable) -> None:
+        return None
 
     def prune(self, before: datetime) -> None:
         retention.prune(self._database, before)

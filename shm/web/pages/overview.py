@@ -26,7 +26,9 @@ def overview_pages(settings: Settings, store: Store) -> APIRouter:
     @router.get("/")
     def portfolio_page(request: Request, selection: Annotated[Selection, Query()]) -> Response:
         entries = portfolio.ranked(settings, store, selection.drills)
-        newest = {drill: latest_event(store, drill=drill) for drill in (False, True)}
+        newest = portfolio.lately(
+            settings, store, "newest", lambda: {own: latest_event(store, drill=own) for own in (False, True)}
+        )
         return page(request, "portfolio.html", newest=newest, **listing(entries, selection))
 
     @router.get("/earthquakes")
