@@ -88,7 +88,7 @@ def main() -> None:
             turns = [drained(fleet, publisher, encoding, next(starts)) for _ in range(TURNS)]
             ours, theirs = map(statistics.median, zip(*turns, strict=True))
             row(
-                f"Ingest with journal and trigger, {encoding}",
+                f"Ingest with journal and trigger, {'JSON' if encoding is Encoding.JSON else encoding}",
                 f"{target:.0%} of a bare paho subscriber",
                 f"{ours / theirs:.0%}: {ours:,.0f} against {theirs:,.0f} messages/s",
                 met=ours / theirs >= target,

@@ -27,7 +27,7 @@ SENSORS = {"base": 0, "roof": 7}
 
 def config(webhook: str) -> str:
     sensors = ", ".join(f'{{ id = "{name}", floor = {floor} }}' for name, floor in SENSORS.items())
-    return f'[[alerts]]\nwebhook = "{webhook}"\n' + "".join(
+    return f'[retention]\njournal_megabytes = 8192\n[[alerts]]\nwebhook = "{webhook}"\n' + "".join(
         f'[[buildings]]\nid = "b{n}"\nstoreys = 7\nyield_coefficient = 0.4\n'
         f"latitude = {35 + n % 15 / 200}\nlongitude = {139 + n // 15 / 200}\n"
         f"sensors = [{sensors if n < SENSED else ''}]\n"

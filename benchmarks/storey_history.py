@@ -87,9 +87,7 @@ def main() -> None:
         if error(drifts) <= 0.01:
             break
     fast = best_seconds({"shm": lambda: ours(finer)}, 10)["shm"] / FRAMES.damping.size
-    print(
-        f"shm's error is {error(ours(finer)):.2%} at 1/{finer} of its usual step, and {error(ours(1)):.2%} at that"
-    )
+    print(f"shm's error is {error(ours(finer)):.2%} at 1/{finer} of its step, or else {error(ours(1)):.2%}")
     print(f"OpenSees' error is {error(drifts):.2%} at a step of {step:.4g} s")
     row(
         f"Storey time-history, per run in a batch of {FRAMES.damping.size}",

@@ -33,6 +33,7 @@ from shm.store.sqlite.store import SqliteStore
 log = logging.getLogger(__name__)
 
 CHECKPOINT_SECONDS = 15.0
+_ROLL_CALL_SHARE = 0.05  # of the time, while assessments are running
 _MOST_UNWRITTEN = 1200  # ticks (ten minutes) of summaries that may wait in memory for the store
 
 
@@ -76,7 +77,7 @@ class Monitor:
         )
         self.ingest = Ingest(settings, self._journal, self.sensors, detectors, outlets, ambient, metrics)
         self._source: Source | None = None
-        self._lag = Lag()
+        self._lag, self._next_roll_call = Lag(), 0.0
         self._parts = ExitStack()
         for stop in (self._journal.close, self._writer.stop, self._analyst.stop, self._assessor.stop):
             self._parts.callback(stop)
@@ -129,7 +130,11 @@ class Monitor:
                 self._metrics.sensors.labels(state).set(counts[state])
 
     def call_roll(self) -> None:
-        self._roll_call.call(self.ingest.listened)
+        """In a large city it takes long, and must not take that time from the assessments."""
+        began = clock.monotonic()
+        if began >= self._next_roll_call or not self._assessor.busy():
+            self._roll_call.call(self.ingest.listened)
+            self._next_roll_call = began + (clock.monotonic() - began) / _ROLL_CALL_SHARE
 
     def capture_ambient(self) -> None:
         if not self._analyst.backlog:  # captures that wait to be analysed take memory too

@@ -1,6 +1,7 @@
 """Entries as bytes. Stored data outlives the code that wrote it, so unknown fields are passed over."""
 
 import math
+import re
 from dataclasses import fields
 from typing import Any, TypeVar, get_type_hints
 
@@ -16,13 +17,17 @@ T = TypeVar("T")
 
 _WAVEFORM_HEADER = b"SHMW\x01"  # the last byte is the format's version
 _FLOAT32_ARRAY = 1  # a MessagePack extension type
+_NON_FINITE = re.compile(rb"\xcb[\x7f\xff][\xf0-\xff]")  # how such a float begins in MessagePack
 _FLOAT32_MAX = float(np.finfo(np.float32).max)
 _FIELD_TYPES = {kind: get_type_hints(kind) for kind in (Component, Record)}
 
 
 def to_json(value: object) -> str:
     """JSON with "nan" or "inf" for such a number: as null it could not be read back into a float."""
-    return msgspec.json.encode(_spell_non_finite(msgspec.to_builtins(value, enc_hook=_plain))).decode()
+    plain = msgspec.to_builtins(value, enc_hook=_plain)
+    if _NON_FINITE.search(msgspec.msgpack.encode(plain)):  # much quicker than going through it in Python
+        plain = _spell_non_finite(plain)
+    return msgspec.json.encode(plain).decode()
 
 
 def from_json(text: str | bytes, kind: type[T]) -> T:
@@ -83,8 +88,6 @@ def _spell_non_finite(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _spell_non_finite(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        if value and set(map(type, value)) == {float} and math.isfinite(sum(value)):
-            return value  # a spectrum's long rows
         return [_spell_non_finite(item) for item in value]
     return value
 

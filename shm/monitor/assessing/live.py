@@ -19,7 +19,7 @@ from shm.results.assessment import Assessment
 from shm.runtime.worker import Worker
 from shm.store.protocol import Store
 
-_MOST_JOINED = 3.0  # s of one event's samples that are taken as one, when the thread is behind
+_MOST_JOINED = 30.0  # s of one event's samples that are taken as one, when the thread is behind
 _BATCH = 20  # reports in one transaction
 
 Evaluate = Callable[[EventSamples], Assessment | None]
