@@ -101,7 +101,7 @@ class Recorder:
         self.provisionals([Report(identity, assessment, until, peaks, ahead)])
 
     def provisionals(self, reports: Sequence[Report]) -> None:
-        """The formula's level never falls, while a full verdict replaces a level that is no lower bound."""
+        """Only a full verdict lowers a level, and only if neither is a lower bound."""
         for batch in _batches(reports):
             with self._lock:
                 self._write(list(filter(None, map(self._provisional, batch))))
@@ -189,7 +189,8 @@ class Recorder:
         stored = self._store.event(identity.id)
         if stored and stored.end and report.until <= stored.end.timestamp():
             return None
-        full = assessment.basis in ("time_history", "measured") and not (stored and stored.lower_bound)
+        sure = not (assessment.lower_bound or (stored and stored.lower_bound))
+        full = sure and assessment.basis in ("time_history", "measured")
         kept = assessment if full else no_lower(assessment, stored)
         event = replace(_named(kept, identity, stored), status="provisional", end=None)
         if event == stored:

@@ -61,3 +61,10 @@ def no_lower(new: Assessment, old: Assessment | None) -> Assessment:
             lower_bound=old.lower_bound or new.lower_bound,
         )
     return replace(kept, probabilities=probabilities, priority=max(new.priority, old.priority))
+
+
+def with_measured(new: Assessment, old: Assessment | None) -> Assessment:
+    """An upper sensor that fails late in an event does not take back the drift that it had measured."""
+    if old is None or old.basis != "measured" or all(own.code != "measured_fault" for own in new.caveats):
+        return new
+    return replace(no_lower(new, old), ground=new.ground)

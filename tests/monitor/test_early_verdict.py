@@ -1,7 +1,10 @@
 """The full verdict comes when strong shaking has decayed, long before the event closes."""
 
 import numpy as np
+import pytest
 
+import shm
+from shm.motion.synthesis import synthesize
 from shm.service import Service
 from tests.support import wait_for
 from tests.support.service import events, finals, get, publish, settings
@@ -63,3 +66,35 @@ def test_clipped_shaking_keeps_the_formulas_lower_bound(tmp_path, mosquitto):
         publish(mosquitto.url, stream[-40:])
         wait_for(lambda: seen.extend(events(service)) or seen[-1]["status"] == "final")
     assert all(e["lower_bound"] for e in seen)
+
+
+WITH_ROOF = {"sensors": [{"id": "base"}, {"id": "roof", "floor": 7}]}
+
+
+@pytest.mark.parametrize(("late", "whole"), [(0, [True]), (2, [True]), (8, [False, True]), (99, [False])])
+def test_it_waits_for_the_roof_but_not_for_long(late, whole):
+    rig, found, stream = Rig(WITH_ROOF), [], messages(sensed(calm(40), quake(4.0), coda(20)))
+    rig.outlets.decayed = found.append
+    rig.send(stream[:30], "roof")
+    for index, message in enumerate(stream):
+        rig.send([message]).send([stream[index - late]] if index - late >= 30 else [], "roof")
+    assert [max(c.end for c in own.chunks if c.sensor == "roof") >= own.end for own in found] == whole
+
+
+def test_a_roof_that_dies_takes_back_nothing_that_it_measured(tmp_path, mosquitto):
+    """The building is far weaker than configured, which only its roof shows."""
+    shock = np.array([synthesize(duration=30.0, seed=seed).acceleration for seed in (1, 2)])
+    ground = np.concatenate([calm(40), 0.8 * shock, coda(15), 0.4 * shock, calm(45)], axis=1)
+    model = shm.RcBuilding(7, yield_coefficient=0.2).shear_building()
+    moved = (shm.storey_response(model, shm.Component("x", 0.01, row), histories=True) for row in ground)
+    base, roof = (
+        messages(sensed(rows)) for rows in (ground, np.array([m.histories.acceleration[-1] for m in moved]))
+    )
+    annex = {"id": "annex", "storeys": 7, "yield_coefficient": 1.5, **WITH_ROOF}
+    with Service(settings(tmp_path, mosquitto, buildings=[annex], trigger={"silence": 3.0})) as service:
+        publish(mosquitto.url, roof[:80], sensor="roof")
+        publish(mosquitto.url, base[:80])
+        (early,) = wait_for(lambda: [e for e in events(service) if e["basis"] == "measured"])
+        publish(mosquitto.url, base[80:])
+        (final,) = wait_for(lambda: [e for e in finals(service) if "measured_fault" in str(e["caveats"])])
+    assert final["damage"] == early["damage"] not in ("none", "slight", "unknown")

@@ -11,7 +11,7 @@ from shm.caveats import Caveat, caveat
 from shm.errors import StoreUnavailable
 from shm.history.commit import Outcome, Recorder
 from shm.history.identity import Identity
-from shm.history.outcomes import no_lower, unassessed
+from shm.history.outcomes import no_lower, unassessed, with_measured
 from shm.history.reassessment import evaluate, reassess_later
 from shm.monitor.assessing.live import Live
 from shm.monitor.assessing.origin import doubts
@@ -79,12 +79,12 @@ class Assessor:
         return self._finals[zlib.crc32(identity.building.id.encode()) % len(self._finals)]
 
     def _so_far(self, samples: EventSamples) -> Assessment | None:
-        """Data in any doubt leaves the formula's verdict standing until the event is final."""
+        """None leaves the formula's verdict standing until the event is final."""
         record = to_record(samples)
         if doubts(samples, record, self._witnesses) != []:
             return None
         full = evaluate(self._store, samples.identity, record, self._pool.run).assessment
-        return None if full.lower_bound else full
+        return None if full.damage == "unknown" else full
 
     def _finalise(self, samples: EventSamples) -> None:
         identity, end = samples.identity, datetime.fromtimestamp(samples.end, UTC)
@@ -119,6 +119,8 @@ class Assessor:
             with self._metrics.assessment_seconds.time():
                 doubted = replace(record, caveats=(*record.caveats, *found))
                 outcome = evaluate(self._store, identity, doubted, self._pool.run)
+            kept = with_measured(outcome.assessment, self._store.event(identity.id))
+            outcome = replace(outcome, assessment=kept)
         return replace(outcome, clock_errors=self._sensors.clock_errors(*sensor))
 
     def _failed(self, identity: Identity, error: Exception, record: Record | None, end: datetime) -> None:

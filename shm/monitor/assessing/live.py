@@ -8,6 +8,7 @@ from functools import partial
 from shm.errors import StoreUnavailable
 from shm.history.commit import Recorder, Report
 from shm.history.identity import Identity
+from shm.history.outcomes import no_lower
 from shm.monitor.assessing.provisional import RunningAssessment
 from shm.monitor.assessing.repeats import repeats_another
 from shm.monitor.detection.event_window import EventSamples
@@ -62,7 +63,8 @@ class Live:
 
         def keep(running: RunningAssessment, mark: list[float], full: Assessment) -> None:
             if self._running.get(identity.id) is running and running.hold(mark):
-                self._report(identity, running, full, samples.lead, samples.end)
+                running.full = no_lower(full, running.full)  # more shaking undoes no damage
+                self._report(identity, running, running.full, samples.lead, samples.end)
 
         self._after_chunks(identity, ask)
 

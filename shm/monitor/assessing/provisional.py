@@ -136,6 +136,8 @@ class RunningAssessment:
         self._directions: dict[str, _Oscillators] = {}
         self.peaks: list[Array] = []
         """Each direction's measures, as of the last assessment."""
+        self.full: Assessment | None = None
+        """The worst full verdict that it has given way to."""
         self._upward: float | None = None
         self._doubtful = False
         self._reported: _Reported | None = None

@@ -121,6 +121,8 @@ class Detector:
                 and window.covers(self.timelines)
             ):
                 self._outlets.finished(window.gather())
+            elif window.followed and window.open and (samples := window.after_swell()):
+                self._outlets.decayed(samples)
         return bool(parts)
 
     def tick(self, now: float) -> None:
@@ -208,8 +210,6 @@ class Detector:
             )
             chunks = sorted(set(fed), key=lambda chunk: chunk.t)
         self._outlets.shaking(window.identity, chunks)
-        if samples := window.after_swell():
-            self._outlets.decayed(samples)
 
     def _fill(self, window: EventWindow, now: float) -> None:
         """Bring in what each lane has already delivered, from its latest timeline that spans the window."""

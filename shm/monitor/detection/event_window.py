@@ -14,6 +14,7 @@ from shm.monitor.streams.buffer import Buffer
 from shm.monitor.streams.chunk import Chunk, Lane
 from shm.motion.quality import LONGEST_CALM_GAP
 
+_PATIENCE, _EARLY = 3.0, 0.5  # s: to wait for a late sensor, and by which one may stop short
 _SURELY_CALM = 3  # s of calm, after which silence has not cut off the shaking
 
 
@@ -51,7 +52,9 @@ class EventWindow:
         self.gathered: Flag | None = None
         self.followed = False
         """Running oscillators have had all its base motion so far."""
-        self._swells = 0
+        self._swells, self._impatient = 0, False
+        self._decayed: float | None = None
+        """The end of the last swell, until every sensor's samples up to it have been given."""
         self._settings = settings
         # If the window begins inside a gap, only the timeline's older samples show how long that gap is.
         edges = ((a.end, b.t) for a, b in pairwise(timeline.buffer.chunks) if a.end <= self.begin < b.t)
@@ -123,21 +126,37 @@ class EventWindow:
         return all(lane in self.buffers and self.buffers[lane].end >= end for lane in lanes)
 
     def gather(self) -> EventSamples:
-        gathered = self._samples(self._caveats())
+        gathered = self._samples(self.end, self._caveats())
         self.changed, self.followed, self.gathered = False, False, gathered.stored
         return gathered
 
     def after_swell(self) -> EventSamples | None:
-        """The samples so far, once each time that strong shaking at the base has decayed."""
-        swells = sum(spell.swells for spell in self.spells.values())
-        if swells == self._swells or any(spell.swell for spell in self.spells.values()):
-            return None
-        self._swells = swells
-        return self._samples(own for own in self._caveats() if own.code not in ("cut_short", "stopped"))
+        """The samples so far, when strong shaking at the base has decayed and every sensor has got that far.
 
-    def _samples(self, caveats: Iterable[Caveat]) -> EventSamples:
+        If one is late, they are given without waiting long for it, and again when it has caught up.
+        """
+        swells = sum(spell.swells for spell in self.spells.values())
+        if swells > self._swells:
+            self._swells, self._decayed, self._impatient = swells, self.end, False
+        if self._decayed is None:
+            return None
+        reached = [line.buffer.end for line, spell in self.spells.items() if spell.swell]
+        if any(end > self.end - _PATIENCE for end in reached):  # the shaking goes on
+            return None
+        end = min(self.end, *(buffer.end for buffer in self.buffers.values()))
+        if end >= self._decayed - _EARLY:
+            self._decayed = None
+        elif self._impatient or self.end < self._decayed + _PATIENCE:
+            return None
+        else:
+            end, self._impatient = self.end, True
+        return self._samples(
+            end, (own for own in self._caveats() if own.code not in ("cut_short", "stopped"))
+        )
+
+    def _samples(self, end: float, caveats: Iterable[Caveat]) -> EventSamples:
         chunks = tuple(chunk for buffer in self.buffers.values() for chunk in buffer.chunks)
-        return EventSamples(self.identity, self.begin, self.end, chunks, tuple(caveats), self.lead)
+        return EventSamples(self.identity, self.begin, end, chunks, tuple(caveats), self.lead)
 
     def _caveats(self) -> Iterable[Caveat]:
         if not self.at_base:
