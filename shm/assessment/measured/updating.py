@@ -72,9 +72,7 @@ class Comparison:
         else:
             signs = modelled - measured
         if self.members.traces:
-            signs = np.column_stack(
-                (signs, self._shapes(self.spans[longest])[:, : None if by_period else -2])
-            )
+            signs = np.column_stack((signs, self._shapes()[:, : None if by_period else -2]))
         weights = _weights(signs)
 
         def anchored(values: Array, theirs: Array, ours: Array | float) -> Array:
@@ -112,16 +110,24 @@ class Comparison:
 
     def _peaks(self, span: Movement) -> Array:
         if self.members.traces:
-            return np.asarray(
-                np.abs(self._filtered(span, span.separation.corner, 0)).max(axis=1), dtype=np.float64
-            )
+            shown = self._shown if span is self.spans[self._longest] else self._as_shown(span)
+            return np.asarray(np.abs(shown).max(axis=1), dtype=np.float64)
         storeys = _storeys(span)
         drifts = np.broadcast_to(self.members.drifts, (len(self.members.drifts), self.heights.size))
         return np.asarray(drifts[:, storeys] @ self.heights[storeys])
 
-    def _shapes(self, span: Movement) -> Array:
-        """How each member's waveform differs from the measured one, apart from its size."""
+    def _as_shown(self, span: Movement) -> Array:
+        return self._filtered(span, span.separation.corner, 0)
+
+    @cached_property
+    def _shown(self) -> Array:
+        """The members' movement across the longest span."""
+        return self._as_shown(self.spans[self._longest])
+
+    def _shapes(self) -> Array:
+        """How each member's waveform across the longest span differs from the measured one, but for size."""
         assert self.members.traces
+        span = self.spans[self._longest]
         grid, corner = self.motions.grid, _SHAPE_CORNER * self.motions.highest_corner
         transform = grid.transform(span.upper.acceleration - span.lower.acceleration)
         ours = (
@@ -129,10 +135,7 @@ class Comparison:
             grid.integral(transform, corner, 2),
             grid.integral(transform, corner, 1),
         )
-        theirs = (
-            self._filtered(span, span.separation.corner, 0),
-            *(self._filtered(span, corner, n) for n in (0, 1)),
-        )
+        theirs = self._shown, *(self._filtered(span, corner, n) for n in (0, 1))
         return _shape(theirs, self.members.traces.dt) - _shape([row[None] for row in ours], grid.dt)
 
     @cached_property
