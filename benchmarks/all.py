@@ -1,7 +1,7 @@
 """Runs the benchmarks of docs/performance.md, and prints its table: python benchmarks/all.py
 
-It needs the extras "test" and "benchmark", Mosquitto and InfluxDB, on Linux, and takes a quarter of
-an hour. Their other figures go to stderr.
+It needs the extras "test" and "benchmark", Mosquitto and InfluxDB, on Linux, and takes about
+twenty minutes. Their other figures go to stderr.
 """
 
 import os

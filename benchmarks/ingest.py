@@ -90,7 +90,7 @@ def main() -> None:
             row(
                 f"Ingest with journal and trigger, {'JSON' if encoding is Encoding.JSON else encoding}",
                 f"{target:.0%} of a bare paho subscriber",
-                f"{ours / theirs:.0%}: {ours:,.0f} against {theirs:,.0f} messages/s",
+                f"{ours / theirs:.1%}: {ours:,.0f} against {theirs:,.0f} messages/s",
                 met=ours / theirs >= target,
             )
         live(fleet, publisher, next(starts))
