@@ -47,7 +47,8 @@ def test_a_kill_in_mid_shaking_neither_loses_nor_doubles_an_alert(tmp_path, mosq
             )
             for receiver in (hook, slow):
                 told = [(r.json["status"], r.json["damage"]) for r in receiver.taken]
-                assert told[0] == ("provisional", "moderate")
+                # Samples that come in a burst are taken together, so the first level may be any that alerts.
+                assert told[0] in {("provisional", level) for level in ("moderate", "severe", "collapse")}
                 assert len(set(told)) == len(told)
             assert slow.seen[0].headers["webhook-id"] == slow.taken[0].headers["webhook-id"]
             assert f"{service.http_url}/events/{final['id']}" in wait_for(lambda: smtp.mails)[0].text

@@ -153,11 +153,11 @@ def test_an_event_that_silence_closed_reopens_when_the_shaking_goes_on(tmp_path,
     with Service(settings(tmp_path, mosquitto, trigger={"silence": 2})) as service:
         publish(mosquitto.url, STREAM[:44])
         (cut,) = finals(service)
-        publish(mosquitto.url, STREAM[44:58])
+        publish(mosquitto.url, STREAM[44:55])
         wait_for(
             lambda: [(e["status"], e["damage"]) for e in events(service)] == [("provisional", "collapse")]
         )
-        publish(mosquitto.url, STREAM[58:])
+        publish(mosquitto.url, STREAM[55:])
         (whole,) = wait_for(lambda: [event for event in finals(service) if not event["warnings"]])
         assert (cut["damage"], whole["id"], whole["revision"] > 1) == ("unknown", cut["id"], True)
 
