@@ -20,6 +20,11 @@ def normal_score(shares: ArrayLike) -> NDArray[np.float64]:
 
 
 @lru_cache
-def even_scores(count: int) -> NDArray[np.float64]:
+def even_shares(count: int) -> NDArray[np.float64]:
     """The middles of so many equal shares."""
-    return normal_score((np.arange(count) + 0.5) / count)
+    return (np.arange(count) + 0.5) / count
+
+
+@lru_cache
+def even_scores(count: int) -> NDArray[np.float64]:
+    return normal_score(even_shares(count))

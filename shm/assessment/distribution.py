@@ -1,14 +1,13 @@
 """The one distribution of a direction's drift, from which its range and its chances are read."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from shm.assessment.ranges import from_exceedances
 from shm.motion.record import Array
-from shm.normal import even_scores, normal_share
+from shm.normal import even_scores, even_shares, normal_share
 from shm.results.assessment import Direction, Interval, Probabilities, Range, RangeSource
 from shm.results.damage import DamageScale
 from shm.structures.protocol import Members, Structure
@@ -82,13 +81,8 @@ class Distribution:
             shares = weights.cumsum() - weights / 2
         else:  # the weights are equal
             points.sort()
-            shares = _even_shares(points.size)
+            shares = even_shares(points.size)
         return Interval(*np.exp(np.interp(_QUANTILES, shares, points)).tolist())
-
-
-@lru_cache
-def _even_shares(count: int) -> Array:
-    return (np.arange(count) + 0.5) / count
 
 
 def by_formula(

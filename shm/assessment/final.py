@@ -8,6 +8,7 @@ from shm.assessment.distribution import Distribution
 from shm.assessment.measured.drift import Measurement
 from shm.assessment.measured.updating import Comparison
 from shm.motion.record import Array, Component
+from shm.normal import even_shares
 from shm.results.damage import DamageScale
 from shm.results.learning import Learnt
 from shm.structures.protocol import Building, Members, carried_over
@@ -71,7 +72,7 @@ def left_by(found: Distribution, prior: Distribution, past: Array | None) -> Arr
     After a measurement the members take the updated drifts in their own order, from the least to the most.
     """
     count, order = found.weights.size, found.worst.argsort()
-    chosen = np.searchsorted(found.weights[order].cumsum(), (np.arange(count) + 0.5) / count)
+    chosen = np.searchsorted(found.weights[order].cumsum(), even_shares(count))
     worst = found.worst[order[np.minimum(chosen, count - 1)]][prior.worst.argsort().argsort()]
     drifts = np.exp(found.drifts + (worst - found.worst)[:, None])
     drifts = np.maximum(drifts, carried_over(past, *drifts.shape))

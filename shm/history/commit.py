@@ -61,9 +61,9 @@ class Report(NamedTuple):
     assessment: Assessment
     until: float
     """A final event reopens only if this Unix time is beyond its end."""
-    peaks: Sequence[Array]
+    peaks: Sequence[Array] = ()
     """The horizontals' measures so far, from a clock that is ``ahead`` [s] of the others."""
-    ahead: float
+    ahead: float = 0.0
 
 
 _Stored = TypeVar("_Stored", Report, tuple[Identity, Assessment])
@@ -89,16 +89,6 @@ class Recorder:
     def reconfigure(self, settings: Settings) -> None:
         with self._lock:
             self._settings = settings
-
-    def provisional(
-        self,
-        identity: Identity,
-        assessment: Assessment,
-        until: float,
-        peaks: Sequence[Array] = (),
-        ahead: float = 0.0,
-    ) -> None:
-        self.provisionals([Report(identity, assessment, until, peaks, ahead)])
 
     def provisionals(self, reports: Sequence[Report]) -> None:
         """Only a full verdict lowers a level, and only if neither is a lower bound."""

@@ -53,7 +53,7 @@ class Broker:
         return self.client_of(Client, client_id, durable=durable)
 
     def client_of(self, kind: type[C], client_id: str, *, durable: bool) -> C:
-        """MQTT 3.1.1: every broker speaks it, and paho reads it faster than version 5."""
+        """MQTT 3.1.1: every broker speaks it, and it is what ``Packets`` reads."""
         client = kind(CallbackAPIVersion.VERSION2, client_id, clean_session=not durable, manual_ack=durable)
         if self.username:
             client.username_pw_set(self.username, self.password)

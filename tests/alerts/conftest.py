@@ -6,7 +6,7 @@ from apprise import URLBase
 from shm.alerts import channels, dispatcher
 from shm.alerts.alerting import Alerting
 from shm.alerts.rules import alerts_for
-from shm.history.commit import Outcome, Recorder
+from shm.history.commit import Outcome, Recorder, Report
 from shm.history.identity import Identity
 from shm.runtime import backoff
 from shm.store.notes import Inspection
@@ -35,7 +35,7 @@ class Desk:
         made = assessment(damage=damage, **changes)
         if status == "final":
             return self._recorder.final(identity, Outcome(made), at(seconds + 60))
-        return self._recorder.provisional(identity, made, at(seconds + 600).timestamp())
+        return self._recorder.provisionals([Report(identity, made, at(seconds + 600).timestamp())])
 
     def inspect(self, damage):
         self._recorder.inspection(Inspection("annex", at(-3600), "an inspector", damage))

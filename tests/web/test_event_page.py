@@ -12,7 +12,7 @@ from prometheus_client import CollectorRegistry
 
 from shm.assessment.conclusion import conclude
 from shm.caveats import caveat
-from shm.history.commit import Outcome, Recorder
+from shm.history.commit import Outcome, Recorder, Report
 from shm.history.identity import Identity
 from shm.motion.record import Record
 from shm.results.assessment import Ground
@@ -88,7 +88,7 @@ def test_a_mild_aftershock_does_not_clear_a_damaged_building(web):
 def test_a_provisional_event_becomes_final_without_a_reload(web):
     house = web.settings.building("house")
     identity, path = Identity.at(house, True, START), "/events/house-20251220T010203Z-drill"
-    Recorder(web.store).provisional(identity, assessment(damage="none", basis="formula"), START)
+    Recorder(web.store).provisionals([Report(identity, assessment(damage="none", basis="formula"), START)])
     first = web.http.get(path).headers["etag"]
     assert web.http.get(path, headers={"If-None-Match": first}).status_code == 304
     assert "until it is final" in web.http.get(f"/api/v1{path}/response").json()["detail"]

@@ -74,7 +74,7 @@ def exceedances(subjects: Sequence[Subject], field: Field) -> tuple[Array, Array
 
 @inlined
 def _share(score: float) -> float:
-    """``normal_share``, which is several times quicker than the error function."""
+    """``normal_share`` of one score, for a kernel. Its table is quicker than the error function."""
     place = (min(max(score, SCORES[0]), SCORES[-1]) - SCORES[0]) * (
         (SCORES.size - 1) / (SCORES[-1] - SCORES[0])
     )

@@ -13,10 +13,7 @@ _CERTAIN = 10  # times the threshold: no amount of noise explains this away
 _WHITE_MARGIN = 3.0  # times the level of the sensor's own noise, which chance does not reach
 _SLOW_SHARE = 0.25  # of the unfiltered spread; machinery and lifts, being fast, have less
 _DECAYED = 0.5  # of a swell's highest level; about 95% of its energy has then arrived
-_RENEWED = (
-    2.0,
-    1 / 4,
-)  # another swell is so many times the lull before it, and this share of the highest level
+_OVER_LULL, _OF_PEAK = 2.0, 1 / 4  # another swell's least level: times the lull, and of the highest level
 CLOSING_MARGIN = 5  # s before an event closes that its waveform ends, so other floors have arrived
 
 
@@ -36,7 +33,6 @@ class Spell:
     end: int | None = None
     forced: Literal["too_long", "continued"] | None = None
     """Why it was cut off: steady vibration, or shaking that goes on in the next spell."""
-
     swell: float = 0.0
     """The highest level of the strong shaking that is going on, or 0 if there is none."""
     lull: float = 0.0
@@ -142,7 +138,7 @@ class Trigger:
         spell.levels.append(max(0.0, second.level))
         if second.level > _CERTAIN * self._settings.threshold:
             spell.strong = (spell.strong[0] if spell.strong else second.time), second.time
-            if spell.swell or second.level > max(_RENEWED[0] * spell.lull, _RENEWED[1] * spell.peak_level):
+            if spell.swell or second.level > max(_OVER_LULL * spell.lull, _OF_PEAK * spell.peak_level):
                 spell.swell = max(spell.swell, second.level)
         if 0 <= second.level < _DECAYED * spell.swell:
             spell.swell, spell.lull, spell.swells = 0.0, second.level, spell.swells + 1

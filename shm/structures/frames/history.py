@@ -54,10 +54,12 @@ def frame_responses(
     # Frames that need a like step share a block, so that the stiffest do not slow them all.
     lanes = np.resize(np.argsort(longest, kind="stable"), (-(-size // LANES), LANES))
     lanes.flat[size:] = lanes.flat[size - 1]
-    # A single frame takes the steps of ``whole_response``, so that the two agree.
-    spacing = (
-        _trace_spacing(frames, ground.dt) if floors else duration if size > 1 and duration else ground.dt
-    )
+    if floors:
+        spacing = _trace_spacing(frames, ground.dt)
+    elif size > 1 and duration:  # nothing is traced, so any step that divides the whole will do
+        spacing = duration
+    else:  # a single frame takes the steps of ``whole_response``, so that the two agree
+        spacing = ground.dt
     strides, steps = np.ceil(spacing / longest[lanes[:, 0]]).astype(int), np.empty(size)
     steps[lanes] = spacing / strides[:, None]
     blocks, points = _at_rest(frames, last, steps, past, lanes), int(duration / spacing + 1e-9) + bool(floors)
